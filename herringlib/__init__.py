@@ -1,0 +1,35 @@
+"""The library behind *Counting Herring*.
+
+The methods live in one module a subject, such as ``herringlib.cohort``, and need only numpy and
+scipy. The names below are imported on first use, so that a method never loads pandas or
+matplotlib.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "load_table": "_papers",
+    "read_age_table": "_readers",
+    "read_columns": "_readers",
+    "ReadError": "_readers",
+    "ReadWarning": "_readers",
+    "Ledger": "_ledger",
+    "Plot": "_plot",
+    "Slider": "_explorer",
+    "explore": "_explorer",
+    "figure": "_style",
+    "show_table": "_tables",
+    "check_answer": "_answers",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'herringlib' has no attribute {name!r}")
+    return getattr(import_module(f"herringlib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

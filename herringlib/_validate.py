@@ -1,0 +1,68 @@
+"""Argument checks for the methods. Each error names the argument and the value at fault."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+def require(name: str, values: Array, ok: ArrayLike, must: str) -> Array:
+    """Return ``values`` if ``ok`` is true throughout; otherwise report the first that is not."""
+    if np.all(ok):
+        return values
+    spread, passed = np.broadcast_arrays(values, ok)
+    where = tuple(int(i) for i in np.argwhere(~passed)[0])
+    position = f" at position {', '.join(map(str, where))}" if where else ""
+    raise ValueError(f"{name} must {must}, but is {spread[where]:g}{position}")
+
+
+def numeric(name: str, value: ArrayLike) -> Array:
+    """Convert to floats. NaN passes, for the arguments in which it marks a missing value."""
+    try:
+        if value is None or np.iscomplexobj(value):
+            raise TypeError(f"got {value!r}")
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a number or an array of numbers ({error})") from None
+
+
+def finite(name: str, value: ArrayLike) -> Array:
+    values = numeric(name, value)
+    return require(name, values, np.isfinite(values), "be a finite number")
+
+
+def non_negative(name: str, value: ArrayLike) -> Array:
+    values = finite(name, value)
+    return require(name, values, values >= 0, "not be negative")
+
+
+def positive(name: str, value: ArrayLike) -> Array:
+    values = finite(name, value)
+    return require(name, values, values > 0, "be above zero")
+
+
+def proportion(name: str, value: ArrayLike, *, zero: bool = True) -> Array:
+    """Values in [0, 1], or in (0, 1] if ``zero`` is false."""
+    values = non_negative(name, value) if zero else positive(name, value)
+    return require(name, values, values <= 1, "be at most 1")
+
+
+def broadcastable(**arrays: Array) -> tuple[int, ...]:
+    """The shape that the arguments broadcast to."""
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"the lengths do not match: {shapes}") from None
+
+
+def same_length(**arrays: Array) -> int:
+    """The common length of the last axis of arguments that are all series."""
+    for name, array in arrays.items():
+        if array.ndim == 0 or array.shape[-1] == 0:
+            raise ValueError(f"{name} must be a series of one or more values")
+    if len({array.shape[-1] for array in arrays.values()}) > 1:
+        lengths = ", ".join(f"{name} has {array.shape[-1]}" for name, array in arrays.items())
+        raise ValueError(f"the lengths do not match: {lengths}")
+    broadcastable(**arrays)
+    return next(iter(arrays.values())).shape[-1]
