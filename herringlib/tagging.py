@@ -1,0 +1,301 @@
+"""Stock size and survival from tagged fish."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from herringlib import _validate as check
+from herringlib._validate import Array
+
+__all__ = [
+    "Clumping",
+    "Interval",
+    "clumping",
+    "effective_catch",
+    "stock_interval",
+    "stock_size",
+    "survival_interval",
+    "survival_ratio",
+]
+
+
+class Interval(NamedTuple):
+    """An ``estimate`` with its ``low`` and ``high`` confidence limits, all in the same unit."""
+
+    estimate: Array
+    low: Array
+    high: Array
+
+
+class Clumping(NamedTuple):
+    """A test of whether tags are spread at random among catches: see :func:`clumping`."""
+
+    chi_square: Array
+    degrees_of_freedom: int
+    dispersion: Array
+    p_value: Array
+
+
+def _recaptures(name: str, recaptured: ArrayLike, released: str, tagged: Array) -> Array:
+    """Check a count of recaptures against the release that it came from."""
+    count = check.non_negative(name, recaptured)
+    check.broadcastable(**{released: tagged, name: count})
+    check.require(name, count, count > 0, "be above zero (no recaptures give no estimate)")
+    return check.require(name, count, count <= tagged, f"not exceed the release, {released}")
+
+
+def _tail(level: ArrayLike) -> Array:
+    """The probability left outside each end of an interval."""
+    value = check.positive("level", level)
+    return (1 - check.require("level", value, value < 1, "be below 1")) / 2
+
+
+def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
+    r"""The catch that was, in effect, searched for tags without a miss.
+
+    .. math:: e\,p
+
+    Source: Aasen (1954), Tables 1 to 5.
+
+    Parameters
+    ----------
+    processed
+        :math:`p`, the catch that passed the tag detector, in any unit.
+    efficiency
+        :math:`e`, the share of passing tags that the detector finds, above 0 and at most 1.
+
+    Returns
+    -------
+    ndarray
+        The effective catch, in the unit of ``processed``.
+
+    Examples
+    --------
+    >>> effective_catch([1000, 2000], [0.9, 0.5]).tolist()
+    [900.0, 1000.0]
+    """
+    p = check.non_negative("processed", processed)
+    e = check.proportion("efficiency", efficiency, zero=False)
+    check.broadcastable(processed=p, efficiency=e)
+    return e * p
+
+
+def stock_size(
+    tagged: ArrayLike, examined: ArrayLike, recaptured: ArrayLike, *, survival: ArrayLike = 1.0
+) -> Array:
+    r"""Stock size, if tags are as common in the stock as they are in the catch.
+
+    .. math:: S = \frac{T\,s\,C}{r}
+
+    Source: Aasen (1954), equation 5; Dragesund and Ulltang (1972), equation 3.
+
+    Parameters
+    ----------
+    tagged
+        :math:`T`, the number of fish tagged and released.
+    examined
+        :math:`C`, the catch searched for tags, as a number, a weight or a volume. If the search
+        misses some tags, give the :func:`effective_catch`.
+    recaptured
+        :math:`r`, the number of tags found in that catch: above 0 and at most ``tagged``.
+    survival
+        :math:`s`, the share of the tagged fish that are alive, still tagged and in the stock at
+        the date to which the estimate refers: above 0 and at most 1.
+
+    Returns
+    -------
+    ndarray
+        The stock, in the unit of ``examined``.
+
+    Examples
+    --------
+    >>> float(stock_size(1000, 50_000, 20, survival=0.8))
+    2000000.0
+    """
+    t = check.positive("tagged", tagged)
+    c = check.positive("examined", examined)
+    r = _recaptures("recaptured", recaptured, "tagged", t)
+    s = check.proportion("survival", survival, zero=False)
+    check.broadcastable(tagged=t, examined=c, recaptured=r, survival=s)
+    return t * s * c / r
+
+
+def stock_interval(
+    tagged: ArrayLike,
+    examined: ArrayLike,
+    recaptured: ArrayLike,
+    *,
+    survival: ArrayLike = 1.0,
+    dispersion: ArrayLike = 1.0,
+    level: float = 0.95,
+) -> Interval:
+    r"""The :func:`stock_size`, with the limits that chance in the count of recaptures allows.
+
+    The count :math:`r` is taken to have a variance :math:`\phi` times its mean, so that it says
+    as much as a Poisson count of :math:`n = r/\phi`. The exact Poisson limits (Garwood's) on
+    :math:`n` give
+
+    .. math:: S\,\frac{n}{G_{1-\alpha/2}(n+1)} \quad\text{to}\quad S\,\frac{n}{G_{\alpha/2}(n)}
+
+    where :math:`G_q(k)` is the :math:`q` quantile of the gamma distribution of shape :math:`k`,
+    and :math:`\alpha` is ``1 - level``. Every other input is taken as known. The limits are
+    wider than they need be when recaptures are few, or are a large share of the release.
+
+    Parameters
+    ----------
+    tagged, examined, recaptured, survival
+        As for :func:`stock_size`.
+    dispersion
+        :math:`\phi`: 1 if tags are found independently, and more if they come in clumps.
+        :func:`clumping` estimates it.
+    level
+        The confidence level, between 0 and 1.
+
+    Returns
+    -------
+    Interval
+        The stock and its limits, in the unit of ``examined``.
+
+    Examples
+    --------
+    >>> stock = stock_interval(1000, 50, 20)
+    >>> round(stock.low), round(stock.estimate), round(stock.high)
+    (1619, 2500, 4093)
+    """
+    phi, tail = check.positive("dispersion", dispersion), _tail(level)
+    stock = stock_size(tagged, examined, recaptured, survival=survival)
+    check.broadcastable(estimate=stock, dispersion=phi)
+    n = np.asarray(recaptured, dtype=float) / phi
+    low = stock * n / special.gammaincinv(n + 1, 1 - tail)
+    high = stock * n / special.gammaincinv(n, tail)
+    return Interval(stock * np.ones_like(low), low, high)
+
+
+def survival_ratio(
+    tagged_first: ArrayLike,
+    recaptured_first: ArrayLike,
+    tagged_second: ArrayLike,
+    recaptured_second: ArrayLike,
+) -> Array:
+    r"""Survival between two releases, from their recaptures in the same later catch.
+
+    .. math:: \rho = \frac{r_1 / T_1}{r_2 / T_2}
+
+    Source: Aasen (1954), equation 9.
+
+    Parameters
+    ----------
+    tagged_first, recaptured_first
+        :math:`T_1` and :math:`r_1`, the fish tagged in the earlier release and the tags found.
+    tagged_second, recaptured_second
+        :math:`T_2` and :math:`r_2`, the same for the later release.
+
+    Returns
+    -------
+    ndarray
+        The share surviving the whole time between the releases, not a yearly rate. A value above
+        1 is returned as it is: it points to chance, or to releases that did not behave alike.
+
+    Examples
+    --------
+    >>> float(survival_ratio(1000, 30, 2000, 80))
+    0.75
+    """
+    t1 = check.positive("tagged_first", tagged_first)
+    t2 = check.positive("tagged_second", tagged_second)
+    r1 = _recaptures("recaptured_first", recaptured_first, "tagged_first", t1)
+    r2 = _recaptures("recaptured_second", recaptured_second, "tagged_second", t2)
+    check.broadcastable(
+        tagged_first=t1, recaptured_first=r1, tagged_second=t2, recaptured_second=r2
+    )
+    return t2 * r1 / (t1 * r2)
+
+
+def survival_interval(
+    tagged_first: ArrayLike,
+    recaptured_first: ArrayLike,
+    tagged_second: ArrayLike,
+    recaptured_second: ArrayLike,
+    *,
+    dispersion: ArrayLike = 1.0,
+    level: float = 0.95,
+) -> Interval:
+    r"""The :func:`survival_ratio`, with the limits that chance in the two counts allows.
+
+    Given their sum, the first of two Poisson counts is binomial. Each count is divided by the
+    dispersion, and each exact (Clopper-Pearson) limit :math:`\pi` on the first one's share
+    becomes a limit on survival:
+
+    .. math:: \rho = \frac{T_2}{T_1}\,\frac{\pi}{1 - \pi}
+
+    Parameters
+    ----------
+    tagged_first, recaptured_first, tagged_second, recaptured_second
+        As for :func:`survival_ratio`.
+    dispersion, level
+        As for :func:`stock_interval`.
+
+    Returns
+    -------
+    Interval
+        The share surviving between the releases, and its limits. They are not cut off at 1.
+
+    Examples
+    --------
+    >>> survival = survival_interval(1000, 30, 2000, 80)
+    >>> print(f"{survival.low:.2f} to {survival.high:.2f}")
+    0.48 to 1.15
+    """
+    phi, tail = check.positive("dispersion", dispersion), _tail(level)
+    ratio = survival_ratio(tagged_first, recaptured_first, tagged_second, recaptured_second)
+    check.broadcastable(estimate=ratio, dispersion=phi)
+    n1 = np.asarray(recaptured_first, dtype=float) / phi
+    n2 = np.asarray(recaptured_second, dtype=float) / phi
+    # Each limit is found from its own small tail, where a share cannot round to 1.
+    least_first = special.betaincinv(n1, n2 + 1, tail)
+    least_second = special.betaincinv(n2, n1 + 1, tail)
+    releases = ratio * n2 / n1
+    low = releases * least_first / (1 - least_first)
+    high = releases * (1 - least_second) / least_second
+    return Interval(ratio * np.ones_like(low), low, high)
+
+
+def clumping(recaptured: ArrayLike, examined: ArrayLike) -> Clumping:
+    r"""Test whether tags are spread among catches in proportion to the catches' sizes.
+
+    .. math:: X^2 = \sum_i \frac{(r_i - E_i)^2}{E_i}, \qquad E_i = C_i\,\frac{\sum r}{\sum C}
+
+    This is Pearson's chi-square test. Its p-value is rough when many :math:`E_i` are below 5.
+
+    Parameters
+    ----------
+    recaptured
+        :math:`r_i`, the tags found in each of two or more catches, along the last axis.
+    examined
+        :math:`C_i`, the effective size of each catch, in any unit.
+
+    Returns
+    -------
+    Clumping
+        ``chi_square`` is :math:`X^2`, and ``degrees_of_freedom`` is one less than the number of
+        catches. ``dispersion`` is the first over the second: near 1 for a random spread, and
+        larger for a clumped one. ``p_value`` is the chance of so large an :math:`X^2` at random.
+
+    Examples
+    --------
+    >>> test = clumping([20, 0, 10], [100, 100, 100])
+    >>> float(test.chi_square), float(test.dispersion)
+    (20.0, 10.0)
+    """
+    r = check.non_negative("recaptured", recaptured)
+    c = check.positive("examined", examined)
+    freedom = check.same_length(recaptured=r, examined=c) - 1
+    if freedom < 1:
+        raise ValueError("recaptured must hold two or more catches to compare, but holds one")
+    total = r.sum(axis=-1)
+    check.require("recaptured", total, total > 0, "sum to more than zero (no recaptures to test)")
+    expected = total[..., None] * c / c.sum(axis=-1, keepdims=True)
+    chi_square = ((r - expected) ** 2 / expected).sum(axis=-1)
+    return Clumping(chi_square, freedom, chi_square / freedom, special.chdtrc(freedom, chi_square))
