@@ -1,0 +1,132 @@
+"""Fishing effort from catch and an index of abundance."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herringlib import _validate as check
+from herringlib._validate import Array
+
+__all__ = ["pooled_index", "total_effort", "two_year_mean"]
+
+
+def total_effort(catch: ArrayLike, index: ArrayLike) -> Array:
+    r"""The effort that one standard fleet would have needed to take the whole catch.
+
+    .. math:: f = \frac{C}{U}
+
+    Source: Zijlstra and Postuma (1963), section I; Corten (1974), Table 3.
+
+    Parameters
+    ----------
+    catch
+        :math:`C`, the catch of all fleets together.
+    index
+        :math:`U`, the standard fleet's catch per unit of effort, in the same unit of catch.
+
+    Returns
+    -------
+    ndarray
+        Effort, in the standard fleet's unit: hours, if ``index`` is a catch per hour.
+
+    Examples
+    --------
+    >>> total_effort([30_000, 0], 250).tolist()
+    [120.0, 0.0]
+    """
+    taken = check.non_negative("catch", catch)
+    rate = check.positive("index", index)
+    check.broadcastable(catch=taken, index=rate)
+    return taken / rate
+
+
+def pooled_index(
+    cpue: ArrayLike, *, standard: int = 0, areas: Sequence[str] | None = None
+) -> Array:
+    r"""One index of abundance from the catch per effort of several fisheries.
+
+    Each series is scaled to the average level of the standard one:
+
+    .. math:: U'_{i,t} = U_{i,t}\,\frac{\sum_t U_{\mathrm{standard},t}}{\sum_t U_{i,t}}
+
+    The scaled series are averaged within each area, and the areas are averaged with equal weight.
+
+    Source: Zijlstra and Postuma (1963), section I.
+
+    Parameters
+    ----------
+    cpue
+        :math:`U`, catch per unit of effort, with a row for each fishery and a column for each
+        year. Each fishery may have its own unit. A missing value is refused: keep only the years
+        that all the fisheries share.
+    standard
+        The row, counted from 0, whose level and unit the index takes.
+    areas
+        The name of each fishery's area. By default each fishery has an area to itself.
+
+    Returns
+    -------
+    ndarray
+        The index for each year, in the unit of the standard fishery.
+
+    Examples
+    --------
+    >>> pooled_index([[10, 20, 30], [300, 200, 100]]).tolist()
+    [20.0, 20.0, 20.0]
+    """
+    rates = check.non_negative("cpue", cpue)
+    if rates.ndim < 2 or rates.size == 0:
+        raise ValueError("cpue must have a row for each fishery and a column for each year")
+    fisheries = rates.shape[-2]
+    if not isinstance(standard, int | np.integer) or not 0 <= standard < fisheries:
+        raise ValueError(f"standard must be a row from 0 to {fisheries - 1}, but is {standard!r}")
+    names = np.arange(fisheries) if areas is None else np.asarray(areas)
+    if names.shape != (fisheries,):
+        raise ValueError(f"areas must list one area for each of the {fisheries} rows of cpue")
+    totals = rates.sum(axis=-1)
+    check.require("cpue", totals, totals > 0, "total more than zero in each fishery")
+
+    _, area, sharing = np.unique(names, return_inverse=True, return_counts=True)
+    weight = 1 / (sharing.size * sharing[area])
+    scale = totals[..., [standard]] / totals
+    return np.sum((weight * scale)[..., None] * rates, axis=-2)
+
+
+def two_year_mean(effort: ArrayLike, years: ArrayLike) -> Array:
+    r"""The mean effort of each year and the next, to pair with a mortality measured between them.
+
+    .. math:: \bar f_t = \frac{f_t + f_{t+1}}{2}
+
+    Source: Zijlstra and Postuma (1963), section III.
+
+    Parameters
+    ----------
+    effort
+        :math:`f`, in any unit, with years on the last axis. NaN marks a missing year.
+    years
+        The year of each value, in rising order. Years may be left out.
+
+    Returns
+    -------
+    ndarray
+        A value for each of ``years``. It is NaN wherever that year's effort or the next year's is
+        missing, and so always in the last year: a gap is never bridged.
+
+    Examples
+    --------
+    >>> two_year_mean([90, 110, 60, 70], [1937, 1938, 1946, 1947]).tolist()
+    [100.0, nan, 65.0, nan]
+    """
+    f = check.numeric("effort", effort)
+    check.non_negative("effort", np.where(np.isnan(f), 0, f))
+    t = check.finite("years", years)
+    if t.ndim != 1:
+        raise ValueError("years must be a single series")
+    check.same_length(effort=f, years=t)
+    check.require("years", t, t == np.round(t), "be whole numbers")
+    check.require("years", t, np.diff(t, prepend=-np.inf) > 0, "rise, with no year repeated")
+
+    mean = np.full(f.shape, np.nan)
+    mean[..., :-1] = np.where(np.diff(t) == 1, (f[..., :-1] + f[..., 1:]) / 2, np.nan)
+    return mean
