@@ -1,0 +1,200 @@
+"""Growth in length: the von Bertalanffy curve, and two ways to fit it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herringlib import _validate as check
+from herringlib._validate import Array
+
+__all__ = ["GrowthCurve", "WalfordLine", "fit_growth", "ford_walford", "von_bertalanffy"]
+
+# The values of K x (span of ages) that a fit scans: from a straight line to a single step.
+_CURVATURES = np.geomspace(1e-3, 1e2, 80)
+
+
+class WalfordLine(NamedTuple):
+    """The limiting length ``l_infinity`` and growth rate ``k`` from :func:`ford_walford`."""
+
+    l_infinity: Array
+    k: Array
+
+
+class GrowthCurve(NamedTuple):
+    """``l_infinity``, ``k`` and ``t0``, in the order that :func:`von_bertalanffy` takes them."""
+
+    l_infinity: Array
+    k: Array
+    t0: Array
+
+
+def von_bertalanffy(age: ArrayLike, l_infinity: ArrayLike, k: ArrayLike, t0: ArrayLike) -> Array:
+    r"""Length at age on the von Bertalanffy curve.
+
+    .. math:: L_t = L_\infty \left(1 - e^{-K (t - t_0)}\right)
+
+    This is the curve whose three parameters Corten (1974) gives for Celtic Sea herring.
+
+    Parameters
+    ----------
+    age
+        :math:`t`, in years.
+    l_infinity
+        :math:`L_\infty`, the length that the fish approach, in any unit.
+    k
+        :math:`K`, how fast they approach it, per year.
+    t0
+        :math:`t_0`, the age at which the curve passes through zero, in years.
+
+    Returns
+    -------
+    ndarray
+        Length, in the unit of ``l_infinity``. It is negative at ages below ``t0``.
+
+    Examples
+    --------
+    >>> von_bertalanffy([3, 6], 30.43, 0.59, -0.22).round(1).tolist()
+    [25.9, 29.7]
+    """
+    t = check.non_negative("age", age)
+    limit = check.positive("l_infinity", l_infinity)
+    rate = check.positive("k", k)
+    start = check.finite("t0", t0)
+    check.broadcastable(age=t, l_infinity=limit, k=rate, t0=start)
+    return -limit * np.expm1(-rate * (t - start))
+
+
+def _line(x: Array, y: Array, weight: Array) -> tuple[Array, Array]:
+    """The intercept and slope of weighted least squares along the last axis."""
+    share = weight / weight.sum(axis=-1, keepdims=True)
+    x_mean, y_mean = np.vecdot(share, x), np.vecdot(share, y)
+    dx, dy = x - x_mean[..., None], y - y_mean[..., None]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        slope = np.vecdot(share * dx, dy) / np.vecdot(share * dx, dx)
+    return y_mean - slope * x_mean, slope
+
+
+def _enough(ages: Array) -> None:
+    """Three parameters pass through any three ages, so a fit needs a fourth."""
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(ages)), axis=-1)
+    if np.any(distinct < 4):
+        raise ValueError(
+            f"too few points to fit: age must hold at least 4 different ages, "
+            f"but holds {np.min(distinct)}"
+        )
+
+
+def ford_walford(age: ArrayLike, length: ArrayLike) -> WalfordLine:
+    r"""Growth parameters from the straight line of next year's length on this year's.
+
+    .. math:: L_{t+1} = L_\infty \left(1 - e^{-K}\right) + e^{-K} L_t
+
+    The line does not give :math:`t_0`. On Table 6 of Corten (1974) it matches his
+    :math:`L_\infty` of 30.43 cm and :math:`K` of 0.59.
+
+    Parameters
+    ----------
+    age
+        Four or more ages, in years, each one above the last.
+    length
+        The mean length at each age, in any unit, with age on the last axis.
+
+    Returns
+    -------
+    WalfordLine
+        ``l_infinity`` in the unit of ``length``, and ``k`` per year.
+
+    Raises
+    ------
+    ValueError
+        If there are too few ages, an age is skipped, or the lengths do not rise to a limit.
+
+    Examples
+    --------
+    >>> line = ford_walford([1, 2, 3, 4], [16, 24, 28, 30])
+    >>> print(f"{line.l_infinity:.1f} {line.k:.3f}")
+    32.0 0.693
+    """
+    t, size = check.non_negative("age", age), check.positive("length", length)
+    check.same_length(age=t, length=size)
+    _enough(t)
+    t, size = np.broadcast_arrays(t, size)
+    step = np.diff(t, prepend=t[..., :1] - 1)
+    check.require("age", t, np.isclose(step, 1), "rise by one year at a time, with no gap")
+    intercept, slope = _line(size[..., :-1], size[..., 1:], np.ones(t.shape[-1] - 1))
+    # The margin keeps lengths on a straight line from passing by a rounding error.
+    if not np.all((slope > 0) & (slope < 1 - 1e-9) & (size[..., -1] > size[..., 0])):
+        raise ValueError(
+            "length must rise towards a limit, with a Ford-Walford slope between 0 and 1"
+        )
+    return WalfordLine(intercept / (1 - slope), -np.log(slope))
+
+
+def fit_growth(age: ArrayLike, length: ArrayLike, *, count: ArrayLike = 1.0) -> GrowthCurve:
+    r"""Fit the von Bertalanffy curve by least squares.
+
+    .. math:: \min \sum_i n_i \left[L_i - L_\infty \left(1 - e^{-K (t_i - t_0)}\right)\right]^2
+
+    For a given :math:`K` the curve is a straight line in :math:`e^{-Kt}`, so only :math:`K` is
+    searched for, and no starting values are needed.
+
+    Parameters
+    ----------
+    age
+        :math:`t_i`, in years, in any order. Ages may repeat, but four or more must differ.
+    length
+        :math:`L_i`, the lengths of single fish or mean lengths, in any unit, along the last axis.
+    count
+        :math:`n_i`, the number of fish behind each mean. By default, all count equally.
+
+    Returns
+    -------
+    GrowthCurve
+        ``l_infinity`` in the unit of ``length``, ``k`` per year and ``t0`` in years.
+
+    Raises
+    ------
+    ValueError
+        If there are too few ages, or the fit does not converge on a curve that rises to a limit.
+
+    Examples
+    --------
+    >>> curve = fit_growth([1, 2, 3, 5], [24, 28, 30, 31.5])
+    >>> print(f"{curve.l_infinity:.1f} {curve.k:.3f} {curve.t0:.2f}")
+    32.0 0.693 -1.00
+    """
+    from scipy.optimize import elementwise
+
+    t, size = check.non_negative("age", age), check.positive("length", length)
+    fish = check.positive("count", count)
+    points = check.same_length(age=t, length=size)
+    shape = check.broadcastable(age=t, length=size, count=fish)
+    _enough(t)
+    t, size, fish = (np.broadcast_to(a, shape).reshape(-1, points) for a in (t, size, fish))
+    youngest = t.min(axis=-1)
+    older_by = t - youngest[:, None]
+
+    def profile(k: Array, series: ArrayLike) -> tuple[Array, Array, Array]:
+        """At each K: the limit, the length still to grow at the youngest age, and the misfit."""
+        row = np.asarray(series, dtype=int)
+        decay = np.exp(-k[..., None] * older_by[row])
+        limit, slope = _line(decay, size[row], fish[row])
+        residual = size[row] - limit[..., None] - slope[..., None] * decay
+        return limit, -slope, np.vecdot(fish[row], residual**2)
+
+    rows = np.arange(len(t))
+    scan = _CURVATURES[:, None] / older_by.max(axis=-1)
+    misfits = profile(scan, rows)[2]
+    best = misfits.argmin(axis=0).clip(1, len(scan) - 2)
+    bracket = tuple(scan[best + side, rows] for side in (-1, 0, 1))
+    found = elementwise.find_minimum(lambda k, row: profile(k, row)[2], bracket, args=(rows,))
+    limit, to_grow, misfit = profile(found.x, rows)
+    # A real minimum beats both ends of the scan by more than rounding error.
+    beats_ends = misfit < misfits[[0, -1]].min(axis=0) - 1e-14 * np.vecdot(fish, size**2)
+    if not np.all(found.success & beats_ends & (to_grow > 0)):
+        raise ValueError(
+            "the fit does not converge: length must rise with age and level off gradually"
+        )
+    t0 = youngest + np.log(to_grow / limit) / found.x
+    return GrowthCurve(*(part.reshape(shape[:-1])[()] for part in (limit, found.x, t0)))
