@@ -1,0 +1,214 @@
+"""What one recruit gives over its life, in catch and in spawning stock.
+
+Rates are instantaneous and yearly. Results are in the unit of the weights, per recruit.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herringlib import _axes
+from herringlib import _validate as check
+from herringlib._validate import Array
+
+__all__ = ["PerRecruit", "beverton_holt", "f01", "per_recruit"]
+
+
+class PerRecruit(NamedTuple):
+    """Lifetime catch and spawning biomass, by weight, for each fish recruited."""
+
+    yield_per_recruit: Array
+    biomass_per_recruit: Array
+
+
+def per_recruit(
+    fishing_mortality: ArrayLike,
+    natural_mortality: ArrayLike,
+    weight: ArrayLike,
+    maturity: ArrayLike,
+    *,
+    selectivity: ArrayLike = 1.0,
+    cut_off: int | None = None,
+    catch_weight: ArrayLike | None = None,
+    f_before_spawning: ArrayLike = 0.0,
+    m_before_spawning: ArrayLike = 0.0,
+) -> PerRecruit:
+    r"""Yield and spawning biomass per recruit, summed age by age.
+
+    .. math::
+
+        Y/R = \sum_a l_a w_a \frac{s_a F}{Z_a} \left(1 - e^{-Z_a}\right), \qquad
+        B/R = \sum_a l_a w_a p_a
+
+    Here :math:`Z_a = s_a F + M`, and :math:`l_a` is the share of recruits alive at the start of
+    age :math:`a`: 1 at the first age, then :math:`l_{a+1} = l_a e^{-Z_a}`. The last age is a plus
+    group with no upper limit. The defaults reproduce all of Table 2 in Shepherd (1980).
+
+    Every argument but ``fishing_mortality`` and ``cut_off`` has age on its last axis, and may be
+    one value for all ages. So ``natural_mortality=values[:, None, None]`` with a series of F
+    gives one curve for each value.
+
+    Parameters
+    ----------
+    fishing_mortality
+        F on fully selected ages: one value or an array.
+    natural_mortality
+        M. Above zero in the plus group, whose fish would otherwise live for ever.
+    weight
+        Weight :math:`w_a` of a fish in the stock, for each age from recruitment on.
+    maturity
+        The share :math:`p_a` that is mature, from 0 to 1.
+    selectivity
+        The multiple :math:`s_a` of F that each age suffers. ``ages >= 2`` is a knife edge.
+    cut_off
+        Count only this many ages, repeating the last as needed. If recruits are aged 1, this is
+        the oldest age counted.
+    catch_weight
+        Weight of a fish in the catch, if it differs from ``weight``.
+    f_before_spawning, m_before_spawning
+        The shares of a year's F and M that come before spawning.
+
+    Examples
+    --------
+    >>> weight = [50, 126, 176, 211, 243, 251, 267, 271]
+    >>> maturity = [0, 0, 1, 1, 1, 1, 1, 1]
+    >>> curves = per_recruit([0, 0.3], 0.1, weight, maturity)
+    >>> print(curves.yield_per_recruit.round(1), curves.biomass_per_recruit.round(1))
+    [  0.  107.4] [2176.2  299.9]
+    """
+    f = check.non_negative("fishing_mortality", fishing_mortality)
+    given = {
+        "weight": check.non_negative("weight", weight),
+        "natural_mortality": check.non_negative("natural_mortality", natural_mortality),
+        "maturity": check.proportion("maturity", maturity),
+        "selectivity": check.non_negative("selectivity", selectivity),
+        "catch_weight": check.non_negative(
+            "catch_weight", weight if catch_weight is None else catch_weight
+        ),
+        "f_before_spawning": check.proportion("f_before_spawning", f_before_spawning),
+        "m_before_spawning": check.proportion("m_before_spawning", m_before_spawning),
+    }
+    ages = check.same_length(weight=given["weight"])
+    w, m, mature, s, landed, f_before, m_before = (
+        _axes.series(name, values, ages, "age of weight") for name, values in given.items()
+    )
+    shape = check.broadcastable(fishing_mortality=f[..., None], **given)[:-1]
+    if cut_off is None:
+        last = m[..., -1]
+        check.require("natural_mortality", last, last > 0, "be above zero in the plus group")
+    else:
+        cut_off = _axes.count("cut_off", cut_off)
+
+    alive, yields, biomass = np.ones(shape), np.zeros(shape), np.zeros(shape)
+    for age in range(min(ages, cut_off or ages)):
+        fishing = f * s[..., age]
+        # The floor keeps F / Z and the sum over the last ages finite when nothing dies.
+        z = fishing + np.maximum(m[..., age], 1e-300)
+        dying = -np.expm1(-z)
+        if age == ages - 1:
+            alive *= (1 if cut_off is None else -np.expm1(-z * (cut_off - age))) / dying
+        yields += alive * landed[..., age] * (fishing / z * dying)
+        spawning = w[..., age] * mature[..., age] * np.exp(-m_before[..., age] * m[..., age])
+        if f_before.any():
+            spawning = spawning * np.exp(-f_before[..., age] * fishing)
+        biomass += alive * spawning
+        alive *= 1 - dying
+    return PerRecruit(yields[()], biomass[()])
+
+
+def beverton_holt(
+    fishing_mortality: ArrayLike,
+    natural_mortality: ArrayLike,
+    *,
+    w_inf: ArrayLike,
+    k: ArrayLike,
+    t0: ArrayLike,
+    capture_age: ArrayLike,
+    recruit_age: ArrayLike | None = None,
+    max_age: ArrayLike | None = None,
+) -> Array:
+    r"""Beverton and Holt's yield per recruit, for fish that grow and die continuously.
+
+    .. math::
+
+        Y/R = F W_\infty e^{-M (t_c - t_r)} \sum_{n=0}^{3}
+              \frac{U_n e^{-n K (t_c - t_0)}}{F + M + n K}, \qquad U = 1, -3, 3, -1
+
+    Weight is the cube of von Bertalanffy length. This is the yield curve of Corten (1974). All
+    the arguments broadcast together.
+
+    Parameters
+    ----------
+    fishing_mortality, natural_mortality
+        F and M. M must be above zero.
+    w_inf, k, t0
+        The growth curve: limiting weight, yearly growth coefficient, and age at zero length.
+    capture_age
+        The age :math:`t_c`, in years, from which all fish suffer F.
+    recruit_age
+        The age :math:`t_r` at which recruits are counted; by default ``capture_age``. Fix it when
+        comparing ages at first capture, or the fish that die while waiting go uncounted.
+    max_age
+        The age beyond which no fish is caught; by default there is none.
+
+    Examples
+    --------
+    The value that TropFishR 1.6.5 gives:
+
+    >>> growth = dict(w_inf=286, k=0.37, t0=-0.2)
+    >>> print(beverton_holt(0.5, 1.1, **growth, capture_age=1, recruit_age=0.4).round(7))
+    5.7861543
+    """
+    given = {
+        "fishing_mortality": check.non_negative("fishing_mortality", fishing_mortality),
+        "natural_mortality": check.positive("natural_mortality", natural_mortality),
+        "w_inf": check.positive("w_inf", w_inf),
+        "k": check.positive("k", k),
+        "t0": check.finite("t0", t0),
+        "capture_age": check.non_negative("capture_age", capture_age),
+        "recruit_age": check.non_negative(
+            "recruit_age", capture_age if recruit_age is None else recruit_age
+        ),
+    }
+    if max_age is not None:
+        given["max_age"] = check.finite("max_age", max_age)
+    check.broadcastable(**given)
+    f, m, w, growth, origin, tc, tr = list(given.values())[:7]
+    check.require("capture_age", tc, tc >= tr, "be at least recruit_age")
+    check.require("capture_age", tc, tc >= origin, "be at least t0")
+    span = given.get("max_age", np.inf) - tc
+    check.require("capture_age", tc, span >= 0, "be at most max_age")
+
+    total = 0.0
+    for n, u in enumerate((1, -3, 3, -1)):
+        rate = f + m + n * growth
+        total = total + u * np.exp(-n * growth * (tc - origin)) * -np.expm1(-rate * span) / rate
+    return f * w * np.exp(-m * (tc - tr)) * total
+
+
+def f01(fishing_mortality: ArrayLike, yield_per_recruit: ArrayLike) -> Array:
+    """F0.1: the F at which a yield curve's slope has fallen to a tenth of its slope at F = 0.
+
+    Parameters
+    ----------
+    fishing_mortality
+        A rising series from 0. Steps of 0.005 give about three decimal places.
+    yield_per_recruit
+        The yield at each F, along the last axis.
+
+    Returns
+    -------
+    numpy.ndarray
+        F0.1 for each curve, or infinity where it lies beyond the series.
+
+    Examples
+    --------
+    >>> f = np.linspace(0, 1, 101)
+    >>> print(f01(f, f * (1 - f)).round(3))
+    0.45
+    """
+    yields = check.non_negative("yield_per_recruit", yield_per_recruit)
+    f = _axes.f_grid(fishing_mortality, yield_per_recruit=yields)
+    slope = np.gradient(yields, f, axis=-1, edge_order=2)
+    return _axes.first_zero(f, slope - 0.1 * slope[..., :1])
