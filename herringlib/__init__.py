@@ -10,6 +10,7 @@ from typing import Any
 
 _HOMES = {
     "load_table": "_papers",
+    "data_folder": "_papers",
     "read_age_table": "_readers",
     "read_columns": "_readers",
     "ReadError": "_readers",

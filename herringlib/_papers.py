@@ -18,11 +18,18 @@ def papers() -> list[str]:
     return sorted(names, key=lambda name: (name[-4:], name))
 
 
-def folder(paper: str) -> Path:
+def data_folder(name: str) -> Path:
+    """The folder of a paper's files, or of the ``"simulated"`` stock's.
+
+    Examples
+    --------
+    >>> (data_folder("corten1974") / "table1.csv").exists()
+    True
+    """
     known = sorted(path.name for path in DATA.iterdir() if path.is_dir())
-    if paper not in known:
-        raise ValueError(f"paper must be one of {', '.join(known)}, but is {paper!r}")
-    return DATA / paper
+    if name not in known:
+        raise ValueError(f"there are no data for {name!r}; choose from {', '.join(known)}")
+    return DATA / name
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -32,10 +39,10 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 def cells(paper: str, table: str) -> list[dict[str, str]]:
     """A table's rows as text, just as our copy reads."""
-    known = sorted(path.stem for path in folder(paper).glob("*.csv"))
+    known = sorted(path.stem for path in data_folder(paper).glob("*.csv"))
     if table not in known:
         raise ValueError(f"{paper} has no table {table!r}; it has {', '.join(known)}")
-    return _rows(folder(paper) / f"{table}.csv")
+    return _rows(data_folder(paper) / f"{table}.csv")
 
 
 def _correct(rows: list[dict[str, str]], fix: dict[str, str], paper: str) -> None:
@@ -68,7 +75,7 @@ def load_table(paper: str, table: str, *, corrected: bool = True) -> pd.DataFram
     (8, 3)
     """
     rows = cells(paper, table)
-    if corrected and (folder(paper) / "corrections.csv").exists():
+    if corrected and (data_folder(paper) / "corrections.csv").exists():
         for fix in cells(paper, "corrections"):
             if fix["table"] == table:
                 _correct(rows, fix, paper)

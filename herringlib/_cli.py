@@ -1,0 +1,100 @@
+"""The ``herringlib`` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from herringlib._claims import VERDICTS
+from herringlib._papers import SOURCE, papers
+from herringlib.book import _audit, _build, _notebooks, _pages
+
+
+def _run(pages: Sequence[str]) -> dict[str, _pages.NotebookNode]:
+    return _pages.execute({page: _pages.read(SOURCE / f"{page}.md") for page in pages}, "check")
+
+
+def _site(options: argparse.Namespace) -> int:
+    print(f"The book is at {_build.build(options.out) / 'index.html'}")
+    return 0
+
+
+def _check(options: argparse.Namespace) -> int:
+    if unknown := [paper for paper in options.papers if paper not in papers()]:
+        raise _pages.BookError(f"no paper {unknown[0]!r}; choose from {', '.join(papers())}")
+    executed = _run([f"chapters/{paper}" for paper in options.papers or papers()])
+    found, faults = _audit.audit({Path(page).name: each for page, each in executed.items()})
+    for name, counts in {"paper": VERDICTS, **_audit.tally(found)}.items():
+        print(f"{name:<16}" + "".join(f"{count:>12}" for count in counts))
+    print(_audit.describe(faults, most=len(faults)) if faults else "Every result is as recorded.")
+    return 1 if faults else 0
+
+
+def _exercises(options: argparse.Namespace) -> int:
+    folder, solutions = options.out, options.solutions
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {p: _notebooks.path(p, folder, solutions=solutions) for p in _notebooks.handed_out()}
+    kept = [page for page, path in paths.items() if path.exists() and not options.force]
+    executed = _run([page for page in paths if page not in kept])
+    for path in _notebooks.write(executed, folder, solutions=solutions, force=options.force):
+        print(f"Wrote {path}")
+    if kept:
+        names = ", ".join(paths[page].name for page in kept)
+        raise _pages.BookError(
+            f"{folder} already has {names}. They may hold someone's work, so they were left as "
+            "they are. Use --force to overwrite them, or choose another folder."
+        )
+    return 0
+
+
+def _pdf(options: argparse.Namespace) -> int:
+    from herringlib.book._pdf import print_book
+
+    print(f"The book is at {print_book(options.out)}")
+    return 0
+
+
+def _benchmark(options: argparse.Namespace) -> int:
+    from herringlib._benchmark import methods
+    from herringlib.book import _timing
+
+    for part, module in {"methods": methods, "site": _timing}.items():
+        if options.only in (None, part):
+            print(module.report(), end="\n\n", flush=True)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="herringlib", description="Counting Herring, the book.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: object, does: str) -> argparse.ArgumentParser:
+        found = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
+        found.set_defaults(run=run)
+        return found
+
+    for each in (
+        command("build", _site, "build the site in DIR/html, checking every result"),
+        command("pdf", _pdf, "print the book to DIR/counting-herring.pdf"),
+    ):
+        each.add_argument(
+            "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
+        )
+    check = command("check", _check, "run the chapters afresh and compare them with the ledger")
+    check.add_argument("papers", nargs="*", metavar="PAPER", help="default: all of them")
+    exercises = command("exercises", _exercises, "write the chapters as notebooks to hand out")
+    exercises.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+    exercises.add_argument("--solutions", action="store_true", help="write the lecturer's set")
+    exercises.add_argument("--force", action="store_true", help="overwrite existing notebooks")
+    benchmark = command("benchmark", _benchmark, "time the methods, the build and the explorers")
+    benchmark.add_argument("--only", choices=("methods", "site"), help="default: both")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        return options.run(options)
+    except (_pages.BookError, OSError, ValueError) as error:
+        print(f"herringlib: {error}", file=sys.stderr)
+        return 1

@@ -1,0 +1,47 @@
+"""The site's styles and scripts. It loads nothing from the network."""
+
+import shutil
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+#: The part of MathJax that the pages need. All of it is 23 MB.
+_MATHJAX = ("tex-chtml-full.js", "output/chtml/fonts/woff-v2")
+
+
+def _configure(_app: Sphinx, config: Config) -> None:
+    config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
+    config.mathjax_path = f"mathjax/{_MATHJAX[0]}"
+
+
+def _copy_mathjax(app: Sphinx, error: Exception | None) -> None:
+    if error is not None or app.builder.format != "html":
+        return
+    wheel = distribution("sphinx-mathjax-offline")
+    source = Path(str(wheel.locate_file("sphinx-mathjax-offline/static/mathjax")))
+    target = Path(app.outdir) / "_static" / "mathjax"
+    script, fonts = _MATHJAX
+    shutil.copytree(source / fonts, target / fonts, dirs_exist_ok=True)
+    shutil.copyfile(source / script, target / script)
+
+
+def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any) -> None:
+    """Jupyter Book always adds thebe's scripts. They are unused, and they log errors."""
+    for kind in ("script_files", "css_files"):
+        context[kind][:] = [
+            asset
+            for asset in context[kind]
+            if "thebe" not in f"{asset.filename} {asset.attributes.get('body', '')}".lower()
+        ]
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("config-inited", _configure)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _copy_mathjax)
+    for style in ("book.css", "explorer.css"):
+        app.add_css_file(style, priority=900)
+    app.add_js_file("explorer.js")

@@ -1,0 +1,84 @@
+"""Hold executed chapters to their recorded claims and to their exercises' checks."""
+
+import csv
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from herringlib import _answers, _claims
+from herringlib._claims import VERDICTS, Result
+from herringlib._output import records
+from herringlib.book._pages import tags
+
+_COLUMNS = ("paper", "claim", "item", "printed", "computed", "verdict", "place", "what", "note")
+_WORDS = {"None": None, "True": True, "False": False}
+
+
+def _value(text: str) -> float | bool | None:
+    return _WORDS[text] if text in _WORDS else float(text)
+
+
+def results(paper: str, chapter: NotebookNode) -> list[Result]:
+    """A result for every entry of a paper. Of several visits, one that departs is kept."""
+    visits: dict[tuple[str, str, str], list[tuple[str, str]]] = {}
+    for cell in chapter.cells:
+        for record in records(cell, "ledger"):
+            for owner, claim, item, value, bound in record:
+                visits.setdefault((owner, claim, item), []).append((value, bound))
+    found = []
+    for entries in _claims.load(paper).values():
+        for entry in entries:
+            judged = [
+                _claims.judge(entry, _value(value), _value(bound))
+                for value, bound in visits.get((paper, entry.claim, entry.item), [])
+            ] or [Result(entry, "", "unchecked", f"never checked: printed {entry.printed}")]
+            found.append(max(judged, key=lambda result: bool(result.change)))
+    return found
+
+
+def _exercise_faults(paper: str, chapter: NotebookNode) -> list[str]:
+    outcomes: dict[tuple[str, bool], set[str]] = {}
+    for cell in chapter.cells:
+        for _, exercise, outcome in records(cell, "answer"):
+            outcomes.setdefault((exercise, "starter" in tags(cell)), set()).add(outcome)
+    wanted = {"starter cell": (True, _answers.UNTRIED), "solution": (False, _answers.RIGHT)}
+    return [
+        f"{paper} exercise {exercise}: the check in its {part} must say {outcome!r}, but "
+        + (f"says {' and '.join(map(repr, sorted(said)))}" if said else "there is none")
+        for exercise in _answers.load(paper)
+        for part, (starter, outcome) in wanted.items()
+        if (said := outcomes.get((exercise, starter), set())) != {outcome}
+    ]
+
+
+def audit(chapters: Mapping[str, NotebookNode]) -> tuple[list[Result], list[str]]:
+    """All the results of these executed chapters, and a line for each fault."""
+    found = [result for paper, chapter in chapters.items() for result in results(paper, chapter)]
+    faults = [f"{result.entry.name}: {result.change}" for result in found if result.change]
+    for paper, chapter in chapters.items():
+        faults += _exercise_faults(paper, chapter)
+    return found, faults
+
+
+def tally(found: list[Result]) -> dict[str, list[int]]:
+    """For each paper and then for all, the number of results with each verdict."""
+    counts = Counter((result.entry.paper, result.verdict) for result in found)
+    rows = {paper: [counts[paper, verdict] for verdict in VERDICTS] for paper, _ in counts}
+    return rows | {"all": [sum(column) for column in zip(*rows.values(), strict=True)]}
+
+
+def write_csv(found: list[Result], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, _COLUMNS, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        for result in found:
+            judged = {"computed": result.computed, "verdict": result.verdict}
+            writer.writerow(asdict(result.entry) | judged)
+
+
+def describe(faults: list[str], most: int = 40) -> str:
+    more = [f"and {len(faults) - most} more"] if len(faults) > most else []
+    return "\n  ".join([f"{len(faults)} departure(s) from the record:", *faults[:most], *more])

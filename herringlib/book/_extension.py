@@ -1,0 +1,107 @@
+"""The steps of a build: run the pages, audit them, fill in their prose, and write the downloads."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+from herringlib._papers import papers
+from herringlib.book import _assets, _audit, _cache, _directives, _notebooks, _pages
+
+
+class BookFault(SphinxError):
+    category = "The book failed its checks"
+
+
+class _Build:
+    def __init__(self) -> None:
+        self.pages: dict[str, NotebookNode] = {}
+
+    def choose_cache(self, app: Sphinx, config: Config) -> None:
+        # Sphinx reads every page again when this setting changes.
+        config.nb_execution_cache_path = str(_cache.folder(Path(app.outdir).parent / ".executed"))
+
+    def run_and_audit(self, app: Sphinx, env: BuildEnvironment, _changed: list[str]) -> None:
+        """Runs in every build, changed pages or not, so that a fault fails each until mended."""
+        paths = {name: Path(env.doc2path(name)) for name in sorted(env.found_docs)}
+        paths = {name: path for name, path in paths.items() if _pages.is_notebook(path)}
+        _directives.RESULTS.clear()
+        if app.config.nb_execution_mode == "off":
+            self.pages = {name: _pages.read(path) for name, path in paths.items()}
+            return
+        if absent := [paper for paper in papers() if f"chapters/{paper}" not in paths]:
+            raise BookFault(f"data/{absent[0]} has claims, but no chapter to check them")
+        try:
+            self.pages = _cache.executed(paths, Path(app.config.nb_execution_cache_path))
+        except _pages.BookError as error:
+            raise BookFault(str(error)) from None
+        found, faults = _audit.audit({paper: self.pages[f"chapters/{paper}"] for paper in papers()})
+        if faults:
+            raise BookFault(_audit.describe(faults))
+        _directives.RESULTS.extend(found)
+
+    def fill_in(self, _app: Sphinx, name: str, source: list[str]) -> None:
+        if name not in self.pages:
+            return
+        notebook = _pages.with_values(self.pages[name])
+        if name in _notebooks.handed_out():
+            target = _notebooks.path(name, Path("../" * name.count("/"), "notebooks")).as_posix()
+            link = f'<p class="notebook-link"><a href="{target}" download>'
+            link += "Download this page as a notebook</a></p>"
+            first = next(cell for cell in notebook.cells if cell.cell_type == "markdown")
+            first.source = re.sub(r"(?m)^# .*", rf"\g<0>\n\n{link}", first.source, count=1)
+        source[0] = _pages.text(notebook)
+
+    def write_downloads(self, app: Sphinx, error: Exception | None) -> None:
+        if error is not None or app.builder.name != "html" or not _directives.RESULTS:
+            return
+        site = Path(app.outdir)
+        _audit.write_csv(_directives.RESULTS, site / "ledger.csv")
+        pages = {name: self.pages[name] for name in _notebooks.handed_out() if name in self.pages}
+        try:
+            _notebooks.write(pages, site / "notebooks", solutions=False, force=True)
+        except _pages.BookError as fault:
+            raise BookFault(str(fault)) from None
+
+
+def _share_visitors(app: Sphinx) -> None:
+    """sphinx-exercise registers visitors for singlehtml, which hides all those for html."""
+    handlers = app.registry.translation_handlers
+    handlers["singlehtml"] = handlers["html"] | handlers.get("singlehtml", {})
+
+
+def _round_brackets() -> None:
+    """Cite as (Aasen, 1954), where sphinxcontrib-bibtex would give [Aasen, 1954]."""
+
+    def brackets() -> Any:
+        return field(default_factory=lambda: BracketStyle(left="(", right=")", sep="; "))
+
+    @dataclass
+    class Style(AuthorYearReferenceStyle):
+        bracket_parenthetical: BracketStyle = brackets()
+        bracket_textual: BracketStyle = brackets()
+
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "round", Style)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    _round_brackets()
+    build = _Build()
+    app.connect("config-inited", build.choose_cache)
+    app.connect("builder-inited", _share_visitors)
+    app.connect("env-before-read-docs", build.run_and_audit)
+    app.connect("source-read", build.fill_in)
+    app.connect("build-finished", build.write_downloads)
+    app.add_directive("scorecard", _directives.Scorecard)
+    app.add_directive("paper-data", _directives.PaperData)
+    _assets.setup(app)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

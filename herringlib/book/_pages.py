@@ -1,0 +1,100 @@
+"""The book's notebook pages: reading them, running them, and putting their numbers into prose."""
+
+import copy
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import jupytext
+import nbformat
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+
+from herringlib._output import MODE, records
+
+#: An inline value, unless it is itself being quoted as code.
+_EVAL = re.compile(r"(?<!`` )\{eval\}`([^`]+)`")
+#: The tag of the hidden cells that work out the values for the prose after them.
+VALUES = "prose-values"
+
+
+class BookError(Exception):
+    """A fault in the book or in a request, told in words that are enough to mend it."""
+
+
+def is_notebook(path: Path) -> bool:
+    return bool(re.match(r"---\s.*?format_name: myst", path.read_text("utf-8")[:400], re.DOTALL))
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    return list(cell.metadata.get("tags", []))
+
+
+def read(path: Path) -> NotebookNode:
+    """A page, with a hidden cell before each stretch of prose that quotes computed values."""
+    notebook = jupytext.reads(path.read_text("utf-8"), fmt="md:myst")
+    cells = []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and (expressions := _EVAL.findall(cell.source)):
+            arguments = "".join(f"    ({' '.join(each.splitlines())}),\n" for each in expressions)
+            code = f"from herringlib._output import prose_values as _prose\n_prose(\n{arguments})"
+            metadata = {"tags": ["remove-cell", VALUES]}
+            cells.append(nbformat.v4.new_code_cell(code, metadata=metadata))
+        cells.append(cell)
+    notebook.cells = cells
+    return notebook
+
+
+def text(notebook: NotebookNode) -> str:
+    return jupytext.writes(notebook, fmt="md:myst")
+
+
+def with_values(executed: NotebookNode) -> NotebookNode:
+    """A copy of an executed page, its inline expressions replaced by their values."""
+    notebook = copy.deepcopy(executed)
+    for before, cell in zip(notebook.cells, notebook.cells[1:], strict=False):
+        if VALUES in tags(before):
+            (values,) = records(before, "values") or [["?"] * len(_EVAL.findall(cell.source))]
+            parts = _EVAL.split(cell.source)
+            parts[1::2] = map(_as_text, values)
+            cell.source = "".join(parts)
+    return notebook
+
+
+def _as_text(value: str) -> str:
+    """Give a negative number a true minus sign, and keep Markdown from reading any markup."""
+    value = re.sub(r"(?<![\w)])-(?=\d)", "−", " ".join(value.split()))
+    return re.sub(r"[\\`*_\[\]<>&$|{}]", lambda mark: f"&#{ord(mark[0])};", value)
+
+
+def _execute(name: str, notebook: NotebookNode, mode: str) -> NotebookNode:
+    # With no folders to search, the kernel is this Python, whatever else is installed.
+    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    client = NotebookClient(notebook, km=manager, timeout=300, record_timing=False)
+    # Pages run side by side, and threads within each would only compete.
+    environment = os.environ | {MODE: mode, "OPENBLAS_NUM_THREADS": "1"}
+    environment.pop("MPLBACKEND", None)
+    with tempfile.TemporaryDirectory() as folder:
+        if sys.platform != "win32":
+            # Local sockets: kernels that start together cannot then race for a port.
+            manager.transport, manager.ip = "ipc", f"{folder}/kernel"
+        try:
+            return client.execute(cwd=folder, env=environment, cleanup_kc=True)
+        except CellExecutionError as error:
+            plain = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+            raise BookError(f"{name} failed to run.\n{plain}") from None
+
+
+def execute(notebooks: Mapping[str, NotebookNode], mode: str) -> dict[str, NotebookNode]:
+    """Run pages in fresh kernels, one for each core at a time, the longest first."""
+    order = sorted(notebooks, key=lambda name: -len(notebooks[name].cells))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        runs = {name: pool.submit(_execute, name, notebooks[name], mode) for name in order}
+        return {name: runs[name].result() for name in notebooks}
