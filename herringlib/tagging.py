@@ -55,7 +55,7 @@ def _tail(level: ArrayLike) -> Array:
 def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
     r"""The catch that was, in effect, searched for tags without a miss.
 
-    .. math:: e\,p
+    .. math:: \varepsilon\,p
 
     Source: Aasen (1954), Tables 1 to 5.
 
@@ -64,7 +64,7 @@ def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
     processed
         :math:`p`, the catch that passed the tag detector, in any unit.
     efficiency
-        :math:`e`, the share of passing tags that the detector finds, above 0 and at most 1.
+        :math:`\varepsilon`, the share of passing tags that the detector finds, above 0 and at most 1.
 
     Returns
     -------
@@ -87,7 +87,7 @@ def stock_size(
 ) -> Array:
     r"""Stock size, if tags are as common in the stock as they are in the catch.
 
-    .. math:: S = \frac{T\,s\,C}{r}
+    .. math:: N = \frac{T\,s\,C}{r}
 
     Source: Aasen (1954), equation 5; Dragesund and Ulltang (1972), equation 3.
 
@@ -137,7 +137,7 @@ def stock_interval(
     as much as a Poisson count of :math:`n = r/\phi`. The exact Poisson limits (Garwood's) on
     :math:`n` give
 
-    .. math:: S\,\frac{n}{G_{1-\alpha/2}(n+1)} \quad\text{to}\quad S\,\frac{n}{G_{\alpha/2}(n)}
+    .. math:: N\,\frac{n}{G_{1-\alpha/2}(n+1)} \quad\text{to}\quad N\,\frac{n}{G_{\alpha/2}(n)}
 
     where :math:`G_q(k)` is the :math:`q` quantile of the gamma distribution of shape :math:`k`,
     and :math:`\alpha` is ``1 - level``. Every other input is taken as known. The limits are
@@ -182,7 +182,7 @@ def survival_ratio(
 ) -> Array:
     r"""Survival between two releases, from their recaptures in the same later catch.
 
-    .. math:: \rho = \frac{r_1 / T_1}{r_2 / T_2}
+    .. math:: S = \frac{r_1 / T_1}{r_2 / T_2}
 
     Source: Aasen (1954), equation 9.
 
@@ -229,7 +229,7 @@ def survival_interval(
     dispersion, and each exact (Clopper-Pearson) limit :math:`\pi` on the first one's share
     becomes a limit on survival:
 
-    .. math:: \rho = \frac{T_2}{T_1}\,\frac{\pi}{1 - \pi}
+    .. math:: S = \frac{T_2}{T_1}\,\frac{\pi}{1 - \pi}
 
     Parameters
     ----------
