@@ -184,7 +184,7 @@ def exact(catch: ArrayLike, natural_mortality: ArrayLike, terminal_f: ArrayLike)
     return _back_calculate(_exact_step, catch, natural_mortality, terminal_f, 0.5)
 
 
-def _mean_of_younger(f: Array, ages: int, fallback: Array) -> Array:
+def _mean_of_younger(f: Array, ages: int, fallback: Array | float) -> Array:
     """For each age, the mean F of the fished ones among the ``ages`` ages just below it."""
     index = np.arange(f.shape[-1])
     below = index - index[:, None]
@@ -213,8 +213,10 @@ def pope_table(
       ``terminal_f``), and its numbers follow from its catch.
 
     A catch of zero means F = 0 and says nothing of numbers. So a year class whose catches end
-    in zeros starts from its last real catch, by the second rule, and its survivors are carried
-    forward; so are those of a plus group with no catch. A year class never caught counts as 0.
+    in zeros starts from its last real catch. Its F there is ``terminal_f`` for that age, scaled
+    by how hard the ages just below were fished that year, compared with their ``terminal_f``.
+    Its survivors are carried forward, as are those of a plus group with no catch. A year class
+    never caught counts as 0.
 
     Parameters
     ----------
@@ -273,8 +275,8 @@ def pope_table(
                     np.array(0.5),
                 )
             )
-            assumed = _mean_of_younger(f[y], ages_averaged, last_f)
-            assumed[..., -1] = assumed[..., oldest]
+            assumed = last_f * _mean_of_younger(f[y] / last_f, ages_averaged, 1)
+            assumed[..., oldest:] = _mean_of_younger(f[y], ages_averaged, last_f)[..., [oldest]]
         starts = (numbers[y] == 0) & (c[y] > 0)
         np.copyto(f[y], assumed, where=starts)
         np.copyto(numbers[y], c[y] / _share_caught(m[y], assumed), where=starts)
