@@ -100,20 +100,39 @@ def per_recruit(
     else:
         cut_off = _axes.count("cut_off", cut_off)
 
-    alive, yields, biomass = np.ones(shape), np.zeros(shape), np.zeros(shape)
-    for age in range(min(ages, cut_off or ages)):
-        fishing = f * s[..., age]
-        # The floor keeps F / Z and the sum over the last ages finite when nothing dies.
-        z = fishing + np.maximum(m[..., age], 1e-300)
-        dying = -np.expm1(-z)
+    spawning = w * mature * np.exp(-m_before * m)
+    # The floor keeps F / Z and the sum over the last ages finite when nothing dies.
+    m = np.maximum(m, 1e-300)
+    # An age with the same rates as the next can reuse its exponentials, the costly part.
+    changes = np.any([np.diff(x).any(axis=tuple(range(x.ndim - 1))) for x in (m, s)], axis=0)
+    oldest, fished_first = min(ages, cut_off or ages) - 1, f_before.any()
+
+    # From the oldest age down: a fish is worth this year's share, plus its survivors' worth.
+    # The arithmetic is in place, because on a large grid fresh arrays cost more than the sums.
+    yields, biomass = np.zeros(shape), np.zeros(shape)
+    survival, caught, scratch = np.empty(shape), np.empty(shape), np.empty(shape)
+    for age in range(oldest, -1, -1):
+        if age == oldest or changes[age]:
+            fishing = f * s[..., age]
+            minus_z = np.subtract(-m[..., age], fishing, out=scratch)
+            np.expm1(minus_z, out=survival)
+            np.divide(survival, minus_z, out=caught)
+            caught *= fishing
+            if age == ages - 1:
+                # The last age recurs year after year: a geometric series, summed here.
+                end = -1 if cut_off is None else np.expm1(minus_z * (cut_off - age))
+                np.divide(end, survival, out=biomass)
+                np.multiply(biomass, caught, out=yields)
+            survival += 1
+        unfished = np.exp(-f_before[..., age] * fishing) if fished_first else 1
         if age == ages - 1:
-            alive *= (1 if cut_off is None else -np.expm1(-z * (cut_off - age))) / dying
-        yields += alive * landed[..., age] * (fishing / z * dying)
-        spawning = w[..., age] * mature[..., age] * np.exp(-m_before[..., age] * m[..., age])
-        if f_before.any():
-            spawning = spawning * np.exp(-f_before[..., age] * fishing)
-        biomass += alive * spawning
-        alive *= 1 - dying
+            yields *= landed[..., age]
+            biomass *= spawning[..., age] * unfished
+        else:
+            yields *= survival
+            yields += np.multiply(caught, landed[..., age], out=scratch)
+            biomass *= survival
+            biomass += spawning[..., age] * unfished
     return PerRecruit(yields[()], biomass[()])
 
 
