@@ -25,8 +25,8 @@ class ReferencePoints(NamedTuple):
         The F at which the equilibrium stock reaches zero. Infinity means that no F in the range
         searched does so.
     at_edge
-        True where the yield is highest at the last F searched. ``f_msy`` is then only that last
-        F, and not a maximum.
+        True where the search missed the top: the yield is highest at the last F, or the stock
+        collapses within the first step. ``f_msy`` is then only that end of the range.
     """
 
     f_msy: Array
@@ -104,7 +104,7 @@ def reference_points(
         msy=at_top(steady.catch),
         biomass_msy=at_top(steady.biomass),
         f_collapse=_axes.first_zero(f, surplus),
-        at_edge=best == f.size - 1,
+        at_edge=(best == f.size - 1) | ((surplus[..., 0] > 0) & (surplus[..., 1] <= 0)),
     )
 
 
