@@ -1,0 +1,1 @@
+"""The methods, timed beside the same calculations written as plain loops."""
