@@ -167,7 +167,7 @@ def _entries(paper: str, claim: str, spec: dict[str, Any]) -> list[Entry]:
     if unknown:
         raise ValueError(f"unknown keys: {', '.join(sorted(unknown))}")
     by = ", ".join(spec.get("by", [])).replace("_", " ")
-    limits = {key: spec.get(key) for key in ("above", "below")}
+    limits: dict[str, Any] = {key: spec.get(key) for key in ("above", "below")}
     entries = {
         item: Entry(paper, claim, item, spec["place"], spec["what"], by, printed, "", **limits)
         for item, printed in _printed(paper, spec).items()

@@ -4,13 +4,13 @@ from typing import Any
 
 from herringlib._output import mode
 
-#: Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness; then grey.
+#: Okabe and Ito's colours, which stay distinct under common colour blindness; then grey.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#666666")
 SIZE = (6.4, 3.7)
 
 
 def settings() -> dict[Any, Any]:
-    from matplotlib import cycler
+    from cycler import cycler
 
     return {
         "axes.prop_cycle": cycler(color=COLOURS),

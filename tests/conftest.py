@@ -1,8 +1,10 @@
-from pathlib import Path
+import os
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-
-ROOT = Path(__file__).resolve().parent.parent
+from support import ROOT, herringlib
 
 
 def _beside_checkout(name):
@@ -23,3 +25,77 @@ def paper_text():
 def ices():
     """The folder of real ICES files."""
     return _beside_checkout("ices")
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The built site. After `make book` this build has nothing to do but repeat the audit."""
+    done = herringlib("build", "--out", ROOT / "_build")
+    assert done.returncode == 0, done.stderr
+    return ROOT / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from herringlib.book import _browser, _pages
+
+    try:
+        _browser.find()
+    except _pages.BookError as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
+    with _browser.launch() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def served(site):
+    """The site's address over http, under a sub-path as on GitHub Pages."""
+
+    class Handler(SimpleHTTPRequestHandler):
+        def translate_path(self, path):
+            inside = path.startswith("/course/book/")
+            return super().translate_path(path.removeprefix("/course/book") if inside else "/none")
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=site)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/course/book/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser, served, site):
+    """Open a page with the network blocked. A console error or outside request fails the test."""
+    from herringlib.book._browser import wait_for_maths
+
+    faults, contexts = [], []
+    bases = {"http": served, "file": site.as_uri() + "/"}
+
+    def gate(route):
+        if route.request.url.startswith(tuple(bases.values())):
+            route.continue_()
+        else:
+            faults.append(f"request for {route.request.url}")
+            route.abort()
+
+    def note(message):
+        if message.type in ("error", "warning"):
+            faults.append(f"{message.text} at {message.location['url']}")
+
+    def open_page(name, scheme="http", width=1280, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
+        contexts[-1].route("**/*", gate)
+        page = contexts[-1].new_page()
+        page.on("console", note)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(f"{bases[scheme]}{name}.html")
+        if options.get("java_script_enabled", True) and name != "index":
+            wait_for_maths(page)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []

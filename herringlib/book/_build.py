@@ -48,3 +48,12 @@ def build(out: Path, builder: str = "html", **settings: Any) -> Path:
         shutil.rmtree(state, ignore_errors=True)
         raise BookError("the build failed; the cause is above")
     return out / builder
+
+
+def copy_source(target: Path) -> None:
+    """Copy the library and the book, so that ``python -m herringlib`` in ``target`` uses them."""
+    skip = shutil.ignore_patterns("__pycache__", "_source", ".ipynb_checkpoints")
+    for folder in (Path(__file__).parent.parent, SOURCE / "chapters", SOURCE / "data"):
+        shutil.copytree(folder, target / folder.name, ignore=skip)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copyfile(SOURCE / name, target / name)

@@ -76,8 +76,8 @@ def convert(page: str, executed: NotebookNode, *, solutions: bool) -> NotebookNo
             metadata_tags = {"tags": ["starter"]} if "starter" in tags else {}
             cells.append(nbformat.v4.new_code_cell(cell.source, metadata=metadata | metadata_tags))
             if figure := _figure(cell):
-                number = f"**Fig. {numbers[figure['name']]}** " if "name" in figure else ""
-                add_prose(number + plain(figure["caption"]))
+                lead = f"**Fig. {numbers[figure['name']]}** " if "name" in figure else ""
+                add_prose(lead + plain(figure["caption"]))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})

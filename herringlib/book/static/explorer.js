@@ -181,8 +181,8 @@
     new ResizeObserver(() => {
       if (!plot.clientWidth || plot.clientWidth === width) return;
       width = plot.clientWidth;
-      requestAnimationFrame(redraw);
-    }).observe(plot);
+      redraw();
+    }).observe(root.querySelector(".explorer-head")); // As wide as the plot; a redraw leaves it be.
   }
 
   addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(start));
