@@ -1,0 +1,66 @@
+"""The rows under a heading row: set aside what is not data, and refuse rows of the wrong length."""
+
+from ._cells import Row, as_age, as_text, heads_summary, is_number, is_word
+from ._messages import ReadError, count, quote
+
+#: How many rows from the top are searched for the headings.
+HEAD = 100
+
+
+def _is_footnote(row: Row) -> bool:
+    first = row.at(row.filled[0])
+    if as_text(first)[0].isdigit() and " " not in as_text(first) or as_age(first) is not None:
+        return False
+    return is_word(first) and not any(map(is_number, row.cells))
+
+
+def _is_units(row: Row) -> bool:
+    texts = [as_text(row.at(column)) for column in row.filled]
+    return all(text[0] in "([" and text[-1] in ")]" for text in texts)
+
+
+def _check_lengths(header: Row, rows: list[Row]) -> None:
+    width = header.filled[-1] + 1
+    # Where every line ends in a spare separator, a short row ends in a blank and not early.
+    padded = 2 * sum(len(row.cells) == len(header.cells) for row in rows) >= len(rows)
+    for row in rows:
+        lost_one = padded and len(row.cells) < len(header.cells) and row.at(width - 1) == ""
+        if len(row.cells) < width or lost_one:
+            raise ReadError(
+                f"line {row.line} is short: it has {count(row.filled[-1] + 1, 'cell')}, and the "
+                f"headings on line {header.line} have {width}. Write NA for each missing value"
+            )
+        if any(map(is_number, row.cells[width:])) or row.filled[-1] >= len(header.cells):
+            raise ReadError(
+                f"line {row.line} is long: it has {row.filled[-1] + 1} cells, and the headings on "
+                f"line {header.line} have {width}. Look for a missing heading, or a separator "
+                "inside a cell"
+            )
+
+
+def body(rows: list[Row], header: Row, *, labels: int | None, notes: list[str]) -> list[Row]:
+    """The rows of data. ``labels`` is a column in which a word cannot be data, if there is one."""
+    for row in rows:
+        if row.line < header.line and sum(map(is_number, row.cells)) > 1:
+            notes.append(f"line {row.line} has numbers but is above the headings, so was left out")
+            break
+    data = [row for row in rows if row.line > header.line]
+    if data and _is_units(data[0]):
+        del data[0]
+    end = len(data)
+    while end > 1 and _is_footnote(data[end - 1]):
+        end -= 1
+    # Without such a column, only a blank line shows that the words below are not one more row.
+    while labels is None and end < len(data) and data[end].line == data[end - 1].line + 1:
+        end += 1
+    kept = []
+    for position, row in enumerate(data):
+        if position >= end or (labels is not None and heads_summary(row.at(labels))):
+            start = quote(row.at(row.filled[0]))
+            notes.append(f"line {row.line} ({start}) is not a row of data, and was left out")
+        else:
+            kept.append(row)
+    if not kept:
+        raise ReadError(f"there are no rows of data under the headings on line {header.line}")
+    _check_lengths(header, kept)
+    return kept

@@ -1,0 +1,235 @@
+"""Plain tables: a row of headings, and a column for each quantity."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+import pandas as pd
+
+from . import _cells
+from ._body import HEAD, body
+from ._cells import Cell, Row, as_age, as_text, as_year, folded, is_missing, is_number, is_word
+from ._delimited import Grid, split_lines
+from ._file import Text, load
+from ._lowestoft import is_lowestoft
+from ._messages import ReadError, listing, quote, reporting
+from ._numbers import Entry, check_decimal, to_numbers
+
+# -1 and -9 are left out: in a plain column they may well be measurements.
+_LIKELY_CODES = {-99, -999, -9999}
+
+
+def _holds_numbers(cells: Sequence[Cell]) -> bool:
+    """Whether at least half of a column's values are numbers or seasons."""
+    words = [is_word(cell) for cell in cells if not is_missing(cell)]
+    return 2 * sum(words) <= len(words)
+
+
+def _header(grid: Grid) -> tuple[Row, list[int]]:
+    """The row that best names the columns of numbers, and which columns those are."""
+    rows = grid.rows[: 2 * HEAD]
+    if not rows:
+        raise ReadError("the file is empty")
+    sample = [row for row in rows if not all(is_word(c) or c == "" for c in row.cells)]
+    used = sorted({column for row in sample for column in row.filled})
+    numeric = [
+        column
+        for column in used
+        if _holds_numbers([row.at(column) for row in sample])
+        and not all(is_missing(row.at(column)) for row in sample)
+    ]
+    if not numeric:
+        raise ReadError("there is no column of numbers under a heading")
+    merits = []
+    for position, row in enumerate(rows[:HEAD]):
+        words = sum(is_word(row.at(column)) for column in numeric)
+        numbers = sum(is_number(row.at(column)) for column in numeric)
+        if not words and 2 * numbers > len(numeric):
+            break
+        blank_lines_above = row.line - position
+        misfit = abs(len(row.filled) - len(used))
+        merit = (words, -misfit, row.line not in grid.prose, blank_lines_above, -position)
+        if words:
+            merits.append((merit, row))
+    if not merits:
+        raise ReadError(f"line {sample[0].line} holds data, with no row of headings above it")
+    return max(merits)[1], numeric
+
+
+def _select(header: Row, data: list[Row], wanted: Sequence[str] | None) -> dict[str, int]:
+    """The position of each column to return, by the name it is to have."""
+    headings = {
+        column: as_text(cell) or f"column {column + 1}"
+        for column, cell in enumerate(header.cells)
+        if cell != "" or any(row.at(column) != "" for row in data)
+    }
+    exact: dict[str, list[int]] = {}
+    for column, heading in headings.items():
+        exact.setdefault(heading, []).append(column)
+    chosen = {}
+    for name in headings.values() if wanted is None else wanted:
+        found = exact.get(name) or [c for c in headings if folded(headings[c]) == folded(str(name))]
+        if not found:
+            raise ReadError(
+                f"there is no column {name!r}; the headings on line {header.line} are "
+                f"{listing(map(quote, headings.values()), most=40)}"
+            )
+        if len(found) > 1:
+            raise ReadError(
+                f"line {header.line} has a duplicate heading, {quote(name)}, over columns "
+                f"{listing(column + 1 for column in found)}. Rename one"
+            )
+        chosen[name] = found[0]
+    return chosen
+
+
+def _as_labels(heading: Cell, cells: list[Cell]) -> list[Cell]:
+    """Turn seasons into years and the likes of 9+ into ages, in a column that is of those."""
+    seasons = (is_missing(cell) or (as_year(cell) and "/" in str(cell)) for cell in cells)
+    if _cells.heads_years(heading) or all(seasons):
+        labels = [as_year(cell) for cell in cells]
+    elif _cells.heads_ages(heading):
+        labels = [None if is_number(cell) else as_age(cell) for cell in cells]
+    else:
+        return cells
+    return [cell if n is None else float(n) for cell, n in zip(cells, labels, strict=True)]
+
+
+def _check_years(header: Row, data: list[Row], column: int) -> None:
+    """Refuse a repeated year in what is otherwise a series with one row a year."""
+    years = [as_year(row.at(column)) for row in data]
+    tally = Counter(year for year in years if year)
+    repeated = sum(times > 1 for times in tally.values())
+    if not repeated or 2 * repeated > len(tally) or len(years) > 2 * len(tally):
+        return
+    # Rows of one year may be told apart by an age, or by words such as a stock's name.
+    keys = [
+        other
+        for other in header.filled
+        if _cells.heads_ages(header.at(other))
+        or not _holds_numbers([row.at(other) for row in data])
+    ]
+    lines: dict[tuple[object, ...], int] = {}
+    for year, row in zip(years, data, strict=True):
+        first = lines.setdefault((year, *(row.at(key) for key in keys)), row.line)
+        if year and first != row.line:
+            raise ReadError(
+                f"line {row.line} has a duplicate year: {year} is also on line {first}. "
+                "If both rows belong, add a column of words that tells them apart"
+            )
+
+
+def read_columns(
+    path: str | os.PathLike[str],
+    columns: Sequence[str] | None = None,
+    *,
+    sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read plain columns, such as effort and Z or an ICES summary, from CSV, TSV or xlsx.
+
+    Parameters
+    ----------
+    path
+        The file. Its contents, not its name, decide how it is read.
+    columns
+        The headings wanted, in any letter case. The result has these names, in this order.
+        By default, every column under the file's own heading.
+    sheet
+        The sheet's name, in a workbook with numbers on more than one.
+    decimal
+        The decimal mark, where the file leaves it in doubt, as ``147.532`` may.
+    encoding
+        The code page, such as ``"cp850"``, if the file is neither Unicode nor Windows-1252.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows in the file's order and units, with NaN for missing values. A column is of
+        numbers if at least half of its values are, and otherwise of text. Complete columns of
+        whole years or ages are integers: the season 1957/58 is 1957, and the group 9+ is 9.
+
+    Raises
+    ------
+    ReadError
+        If the file is faulty, ambiguous or too large.
+
+    Warns
+    -----
+    ReadWarning
+        If anything was left out or assumed.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "effort.csv")
+    ...     _ = path.write_text("My survey\\nYEAR;EFFORT;Z\\n1961;1,5;0,62\\n1962;2,1;NA\\n")
+    ...     series = read_columns(path, ["year", "Z"])
+    >>> series
+       year     Z
+    0  1961  0.62
+    1  1962   NaN
+    """
+    with reporting(path) as notes:
+        check_decimal(decimal)
+        source = load(path, encoding=encoding, sheet=sheet)
+        if is_lowestoft(source):
+            raise ReadError("this is a Lowestoft file: use read_age_table")
+        grid = split_lines(source.lines) if isinstance(source, Text) else Grid(source)
+        header, numeric = _header(grid)
+        first = header.filled[0]
+        data = body(grid.rows, header, labels=first if first in numeric else None, notes=notes)
+        chosen = _select(header, data, [columns] if isinstance(columns, str) else columns)
+        table = _convert(header, data, chosen, decimal, grid.separator, notes)
+        if isinstance(source, Text) and source.guessed:
+            _note_code_page(table, notes)
+        return table
+
+
+def _convert(
+    header: Row,
+    data: list[Row],
+    chosen: dict[str, int],
+    decimal: str | None,
+    separator: str,
+    notes: list[str],
+) -> pd.DataFrame:
+    result: dict[str, pd.Series] = {}
+    groups: dict[str, list[Entry]] = {}
+    for name, column in chosen.items():
+        cells = _as_labels(header.at(column), [row.at(column) for row in data])
+        if _cells.heads_years(header.at(column)):
+            _check_years(header, data, column)
+        if _holds_numbers(cells):
+            groups[name] = [Entry(r.line, name, c) for r, c in zip(data, cells, strict=True)]
+        else:
+            result[name] = pd.Series([None if is_missing(c) else as_text(c) for c in cells])
+            if any(map(is_number, cells)):
+                word = next(row for row in data if is_word(row.at(column)))
+                notes.append(
+                    f"column {quote(name)} has some numbers but more words, such as "
+                    f"{quote(word.at(column))} on line {word.line}, and was kept as text"
+                )
+    numbers = to_numbers(list(groups.values()), decimal=decimal, separator=separator, notes=notes)
+    for (name, entries), values in zip(groups.items(), numbers, strict=True):
+        is_label = _cells.heads_years(name) or _cells.heads_ages(name)
+        is_whole = all(value.is_integer() and abs(value) < 1e9 for value in values)
+        result[name] = pd.Series(values, dtype="int64" if is_label and is_whole else float)
+        codes = [entry for entry, v in zip(entries, values, strict=True) if v in _LIKELY_CODES]
+        if codes:
+            notes.append(f"{codes[0]} was kept as a number. If it means missing, write NA")
+    return pd.DataFrame({name: result[name] for name in chosen})
+
+
+def _note_code_page(table: pd.DataFrame, notes: list[str]) -> None:
+    """Digits are the same in every code page, so only words can have come out wrong."""
+    words = (word for name in table for word in [name, *table[name]] if isinstance(word, str))
+    accented = next((word for word in words if not word.isascii()), None)
+    if accented:
+        notes.append(
+            f"the file is not Unicode, and was read as Windows-1252. If {quote(accented)} looks "
+            'wrong, pass its code page, as in encoding="cp1250"'
+        )

@@ -1,0 +1,95 @@
+"""Open a file within the size limit, and give its text or its sheet's rows."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from ._cells import Row
+from ._messages import ReadError
+from ._workbook import sheet_rows
+
+MAX_BYTES = 20_000_000
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a compressed file",
+    b"{\\rtf": "a rich-text document",
+}
+
+
+class Text(NamedTuple):
+    """A text file's lines. ``guessed`` says that nothing settled its code page."""
+
+    lines: list[str]
+    guessed: bool
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    return None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """In UTF-16, every other byte of a digit or a plain letter is zero."""
+    start = data[:2000]
+    for offset, encoding in enumerate(["utf-16-be", "utf-16-le"]):
+        if start[offset::2].count(0) > len(start) / 4:
+            return encoding
+    return "utf-8"
+
+
+def _decode(data: bytes, encoding: str | None) -> Text:
+    stated = _marked_encoding(data) or encoding
+    chosen = stated or _unmarked_encoding(data)
+    guessed = False
+    try:
+        text = data.decode(chosen)
+    except (LookupError, TypeError):
+        raise ReadError(f'encoding {encoding!r} is not known; one that is: "cp1252"') from None
+    except UnicodeError:
+        if stated or chosen != "utf-8":
+            raise ReadError(
+                f"the file is not valid {chosen}. Pass the right encoding, or save it again"
+            ) from None
+        text, guessed = data.decode("cp1252", errors="replace"), True
+    if "\0" in text:
+        raise ReadError("this is neither text nor an xlsx workbook. Save the table as CSV or xlsx")
+    return Text(re.split(r"\r*\n|\r", text.lstrip("\ufeff")), guessed)
+
+
+def load(
+    path: str | os.PathLike[str], *, encoding: str | None, sheet: str | None
+) -> Text | list[Row]:
+    """The contents decide what kind of file it is; its name does not."""
+    if os.path.isdir(path):
+        raise ReadError("this is a folder. Give the path of one file in it")
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ReadError(f"cannot open {Path(path).absolute()} ({error.strerror})") from None
+    if len(data) > MAX_BYTES:
+        raise ReadError(
+            f"the file is over the limit of {MAX_BYTES / 1e6:g} MB. Save only the table you need"
+        )
+    if data.startswith(b"PK\x03\x04"):
+        return sheet_rows(data, sheet, MAX_BYTES)
+    for signature, kind in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise ReadError(f"this is {kind}. Save the table as CSV or plain xlsx")
+    if sheet is not None:
+        raise ReadError(f"sheet={sheet!r} was given, but this is a text file, not a workbook")
+    return _decode(data, encoding)

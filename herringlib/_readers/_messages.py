@@ -1,0 +1,47 @@
+"""How the readers refuse a file, and how they say what they did to one."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+class ReadError(ValueError):
+    """A file cannot be read safely. The message gives the file, the line and what to do."""
+
+
+class ReadWarning(UserWarning):
+    """A file was read, but something in it was left out, assumed or marked as missing."""
+
+
+@contextmanager
+def reporting(path: str | os.PathLike[str]) -> Iterator[list[str]]:
+    """Collect notes to issue as warnings if the read succeeds; name the file in every message."""
+    if not isinstance(path, str | os.PathLike):
+        raise ReadError(f"path must be the name of a file, not a {type(path).__name__}")
+    notes: list[str] = []
+    try:
+        yield notes
+    except ReadError as error:
+        raise ReadError(f"{Path(path).name or path}: {error}") from None
+    for note in notes:
+        # Level 4 is the reader's caller: above this generator are contextlib and the reader.
+        warnings.warn(f"{Path(path).name}: {note}", ReadWarning, stacklevel=4)
+
+
+def quote(cell: object) -> str:
+    """A cell as a message shows it."""
+    text = str(cell)
+    return repr(text if len(text) <= 50 else text[:47] + "...")
+
+
+def listing(items: Iterable[object], *, most: int = 12) -> str:
+    """The first few items, and a count of the rest."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
