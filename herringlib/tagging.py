@@ -64,7 +64,7 @@ def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
     processed
         :math:`p`, the catch that passed the tag detector, in any unit.
     efficiency
-        :math:`\varepsilon`, the share of passing tags that the detector finds, above 0 and at most 1.
+        :math:`\varepsilon`, the share of passing tags that are found: above 0 and at most 1.
 
     Returns
     -------
