@@ -27,7 +27,7 @@ def in_1967(catch, m, f=0.3):
 
 
 def solve(function, target):
-    return optimize.brentq(lambda x: function(x) - target, 0.01, 50)
+    return optimize.brentq(lambda x: function(x) - target, 0.001, 50)
 
 
 def stored(table):
@@ -111,9 +111,9 @@ def test_pinned_m2_agrees_with_a_root_finder(claim, column, f):
         assert _claims.judge(entry, m2).change == ""
 
 
-def m2_limits(f):
+def m2_limits(f, dispersion=1):
     """The M2 at each exact Poisson limit on the 49 tags, by year class."""
-    counts = stats.chi2.ppf([0.975, 0.025], [100, 98]) / 2
+    counts = dispersion * stats.gamma.ppf([0.975, 0.025], 49 / dispersion + np.array([1, 0]))
     share = sum(CATCH.values())[2] / TABLE1.loc[1967, "all_classes_millions"]
     bear_island = TABLE2["bear_island_billions"]
     change = 15_898 * (49 / counts - 1) * np.exp(-0.08) / (bear_island.sum() / share)
@@ -134,6 +134,11 @@ def test_m2_above_1_survives_49_tags_for_the_1959_year_class_only():
 def test_no_interval_reaches_1_or_the_usual_m_at_the_lower_terminal_f():
     limits = m2_limits(0.03)
     assert np.all((limits > 0.16) & (limits < 1))
+
+
+def test_clumping_admits_the_usual_m_only_with_the_lower_terminal_f():
+    assert np.all(m2_limits(0.3, dispersion=4) > 0.16)
+    assert (m2_limits(0.03, dispersion=4)[:, 0] < 0.16).tolist() == [False, False, True]
 
 
 def rebuild(catch, m, f, *, caught=0.5, shift=0, bracket=-1, sign=1):
