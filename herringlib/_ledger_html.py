@@ -1,7 +1,9 @@
 """How ledger results look on a page."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 from html import escape
 
 from herringlib._claims import VERDICTS, Result
@@ -9,6 +11,13 @@ from herringlib._output import html_table
 
 #: A claim with more items than this starts folded.
 _OPEN_UP_TO = 6
+
+
+def _number(text: str) -> str:
+    """A number as the prose would set it. Other text is left alone."""
+    if not re.fullmatch(r"-?\d+(\.\d+)?", text):
+        return text
+    return (f"{Decimal(text):,}" if abs(float(text)) >= 1e4 else text).replace("-", "−")
 
 
 def badge(verdict: str, count: int | None = None) -> str:
@@ -32,10 +41,10 @@ def _tally(results: Sequence[Result]) -> str:
 
 
 def _sides(result: Result) -> str:
-    entry, computed = result.entry, result.computed
+    entry, computed = result.entry, _number(result.computed)
     if entry.is_yes_or_no or entry.has_limits:
         return f"Paper: {entry.printed.rstrip('.')}." + (f" Here: {computed}." if computed else "")
-    return f"Printed {entry.printed}" + (f", computed {computed}." if computed else ".")
+    return f"Printed {_number(entry.printed)}" + (f", computed {computed}." if computed else ".")
 
 
 def _remarks(results: Sequence[Result]) -> list[tuple[str, str]]:
@@ -64,8 +73,8 @@ def claim(results: Sequence[Result], *, folded: bool = False) -> str:
         f'<span class="place">({escape(entry.place)})</span>.'
     )
     mixed = len(_counts(results)) > 1
-    notes = ""
-    for verdict, note in _remarks(results):
+    notes, remarks = "", _remarks(results)
+    for verdict, note in remarks:
         lead = f"<i>{verdict.capitalize()}:</i> " if mixed and verdict else ""
         notes += f'<p class="ledger-note">{lead}{escape(note)}</p>'
     if not entry.item:
@@ -73,9 +82,9 @@ def claim(results: Sequence[Result], *, folded: bool = False) -> str:
         return f'<div class="ledger"><p>{line} {sides}</p>{notes}</div>'
     rows = [
         [
-            f'<th scope="row">{escape(result.entry.item)}</th>',
-            f"<td>{escape(result.entry.printed)}</td>",
-            f"<td>{escape(result.computed) or '–'}</td>",
+            f'<th scope="row">{escape(_number(result.entry.item))}</th>',
+            f"<td>{escape(_number(result.entry.printed))}</td>",
+            f"<td>{escape(_number(result.computed)) or '–'}</td>",
             f"<td>{badge(result.verdict)}</td>",
         ]
         for result in results
@@ -83,9 +92,11 @@ def claim(results: Sequence[Result], *, folded: bool = False) -> str:
     item = entry.by[:1].upper() + entry.by[1:] or "Item"
     table = html_table([item, "Printed", "Computed", "Verdict"], rows, entry.what)
     state = " open" if len(results) <= _OPEN_UP_TO and not folded else ""
+    # One note stays in view. Several would crowd the story, so they fold with the table.
+    inside, outside = (notes, "") if len(remarks) > 1 else ("", notes)
     return (
-        f'<div class="ledger"><details{state}><summary>{line}</summary>{table}</details>'
-        f"{notes}</div>"
+        f'<div class="ledger"><details{state}><summary>{line}</summary>{table}{inside}</details>'
+        f"{outside}</div>"
     )
 
 

@@ -16,7 +16,7 @@ def settings() -> dict[Any, Any]:
         "axes.prop_cycle": cycler(color=COLOURS),
         "figure.figsize": SIZE,
         "figure.constrained_layout.use": True,
-        "font.size": 11.5,
+        "font.size": 12,
         "axes.titlesize": 11.5,
         "axes.titlelocation": "left",
         "axes.spines.top": False,

@@ -16,8 +16,8 @@
     return (value) => +(from + ((f(value) - low) / (high - low)) * (to - from)).toFixed(2);
   }
 
-  function tickText(value) {
-    const options = { maximumSignificantDigits: 8, useGrouping: Math.abs(value) >= 1e4 };
+  function tickText(value, useGrouping) {
+    const options = { maximumSignificantDigits: 8, useGrouping };
     return (value + 0).toLocaleString("en-GB", options).replace("-", "−");
   }
 
@@ -43,7 +43,7 @@
         values.push(i * step);
       }
     }
-    return values.map((value) => [value, tickText(value)]);
+    return values.map((value) => [value, tickText(value, high >= 1e4)]);
   }
 
   function wrap(text, width) {
