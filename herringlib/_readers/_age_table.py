@@ -67,6 +67,8 @@ def _stub(header: Row, below: list[Row], down: _Axis, across: _Axis) -> int | No
         if down.is_heading(header.at(column)):
             return column
     column = labelled[0] - 1
+    if below and any(down.is_heading(c) or across.is_heading(c) for c in below[0].cells):
+        return None  # This is a title with a number in it, and the headings come next.
     first = next((row for row in below if any(map(is_number, row.cells))), None)
     if first is None or down.label(first.at(column)) is None:
         return None
@@ -125,7 +127,9 @@ def _long_keys(header: Row, below: list[Row]) -> tuple[int, int] | None:
     if len(years) != 1 or len(ages) != 1 or len(header.filled) < 3:
         return None
     # "Year" and "Age" may instead be the upper of two rows of headings.
-    return None if below and below[0].at(years[0]) == "" else (years[0], ages[0])
+    if below and below[0].at(years[0]) == "" and as_age(below[0].at(ages[0])) is not None:
+        return None
+    return years[0], ages[0]
 
 
 def _long(

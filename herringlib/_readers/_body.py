@@ -1,6 +1,8 @@
 """The rows under a heading row: set aside what is not data, and refuse rows of the wrong length."""
 
-from ._cells import Row, as_age, as_text, heads_summary, is_number, is_word
+import re
+
+from ._cells import Row, as_age, as_text, heads_summary, is_missing, is_number, is_word
 from ._messages import ReadError, count, quote
 
 #: How many rows from the top are searched for the headings.
@@ -8,15 +10,23 @@ HEAD = 100
 
 
 def _is_footnote(row: Row) -> bool:
-    first = row.at(row.filled[0])
-    if as_text(first)[0].isdigit() and " " not in as_text(first) or as_age(first) is not None:
+    """Whether the row is a remark, and not a row of data with a slip in it."""
+    first = as_text(row.at(row.filled[0]))
+    if not is_word(first) or as_age(first) is not None:
         return False
-    return is_word(first) and not any(map(is_number, row.cells))
+    if re.match(r"[^\W\d]+ ?:", first):  # As in "Source: ICES, 2020".
+        return True
+    is_prose = " " in first or (len(row.filled) == 1 and not first[0].isdigit())
+    return is_prose and not any(map(is_number, row.cells))
 
 
-def _is_units(row: Row) -> bool:
-    texts = [as_text(row.at(column)) for column in row.filled]
-    return all(text[0] in "([" and text[-1] in ")]" for text in texts)
+def _is_units(row: Row, labels: int | None) -> bool:
+    """Whether the row has no number, and has either no label or nothing outside brackets."""
+    if any(map(is_number, row.cells)):
+        return False
+    texts = [as_text(cell) for cell in row.cells if not is_missing(cell)]
+    bracketed = all(text[0] in "([" and text[-1] in ")]" for text in texts)
+    return bracketed or (labels is not None and is_missing(row.at(labels)))
 
 
 def _check_lengths(header: Row, rows: list[Row]) -> None:
@@ -45,8 +55,8 @@ def body(rows: list[Row], header: Row, *, labels: int | None, notes: list[str]) 
             notes.append(f"line {row.line} has numbers but is above the headings, so was left out")
             break
     data = [row for row in rows if row.line > header.line]
-    if data and _is_units(data[0]):
-        del data[0]
+    if data and _is_units(data[0], labels):
+        notes.append(f"line {data.pop(0).line} has no numbers: taken as units, and left out")
     end = len(data)
     while end > 1 and _is_footnote(data[end - 1]):
         end -= 1

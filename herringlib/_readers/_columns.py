@@ -40,7 +40,7 @@ def _header(grid: Grid) -> tuple[Row, list[int]]:
         and not all(is_missing(row.at(column)) for row in sample)
     ]
     if not numeric:
-        raise ReadError("there is no column of numbers under a heading")
+        raise ReadError("there are no rows of data with a column of numbers")
     merits = []
     for position, row in enumerate(rows[:HEAD]):
         words = sum(is_word(row.at(column)) for column in numeric)
@@ -96,12 +96,12 @@ def _as_labels(heading: Cell, cells: list[Cell]) -> list[Cell]:
     return [cell if n is None else float(n) for cell, n in zip(cells, labels, strict=True)]
 
 
-def _check_years(header: Row, data: list[Row], column: int) -> None:
+def _check_years(header: Row, data: list[Row], column: int, notes: list[str]) -> None:
     """Refuse a repeated year in what is otherwise a series with one row a year."""
     years = [as_year(row.at(column)) for row in data]
     tally = Counter(year for year in years if year)
     repeated = sum(times > 1 for times in tally.values())
-    if not repeated or 2 * repeated > len(tally) or len(years) > 2 * len(tally):
+    if not repeated:
         return
     # Rows of one year may be told apart by an age, or by words such as a stock's name.
     keys = [
@@ -114,10 +114,58 @@ def _check_years(header: Row, data: list[Row], column: int) -> None:
     for year, row in zip(years, data, strict=True):
         first = lines.setdefault((year, *(row.at(key) for key in keys)), row.line)
         if year and first != row.line:
-            raise ReadError(
-                f"line {row.line} has a duplicate year: {year} is also on line {first}. "
-                "If both rows belong, add a column of words that tells them apart"
-            )
+            fault = f"line {row.line} has a duplicate year: {year} is also on line {first}"
+            if 2 * repeated <= len(tally) + 1 and len(years) <= 2 * len(tally):
+                raise ReadError(f"{fault}. If both belong, add a column of words that differ")
+            if not any(_cells.heads_ages(header.at(key)) for key in keys):
+                notes.append(f"{fault}. Many rows repeat a year, so all were kept as samples")
+            return
+
+
+def _convert(
+    header: Row,
+    data: list[Row],
+    chosen: dict[str, int],
+    decimal: str | None,
+    separator: str,
+    notes: list[str],
+) -> pd.DataFrame:
+    result: dict[str, pd.Series] = {}
+    groups: dict[str, list[Entry]] = {}
+    for name, column in chosen.items():
+        cells = _as_labels(header.at(column), [row.at(column) for row in data])
+        if _cells.heads_years(header.at(column)):
+            _check_years(header, data, column, notes)
+        if _holds_numbers(cells):
+            groups[name] = [Entry(r.line, name, c) for r, c in zip(data, cells, strict=True)]
+        else:
+            result[name] = pd.Series([None if is_missing(c) else as_text(c) for c in cells])
+            if any(map(is_number, cells)):
+                word = next(row for row in data if is_word(row.at(column)))
+                notes.append(
+                    f"column {quote(name)} has some numbers but more words, such as "
+                    f"{quote(word.at(column))} on line {word.line}, and was kept as text"
+                )
+    numbers = to_numbers(list(groups.values()), decimal=decimal, separator=separator, notes=notes)
+    for (name, entries), values in zip(groups.items(), numbers, strict=True):
+        is_label = _cells.heads_years(name) or _cells.heads_ages(name)
+        is_whole = all(value.is_integer() and abs(value) < 1e9 for value in values)
+        result[name] = pd.Series(values, dtype="int64" if is_label and is_whole else float)
+        codes = [entry for entry, v in zip(entries, values, strict=True) if v in _LIKELY_CODES]
+        if codes:
+            notes.append(f"{codes[0]} was kept as a number. If it means missing, write NA")
+    return pd.DataFrame({name: result[name] for name in chosen})
+
+
+def _note_code_page(table: pd.DataFrame, notes: list[str]) -> None:
+    """Digits are the same in every code page, so only words can have come out wrong."""
+    words = (word for name in table for word in [name, *table[name]] if isinstance(word, str))
+    accented = next((word for word in words if not word.isascii()), None)
+    if accented:
+        notes.append(
+            f"the file is not Unicode, and was read as Windows-1252. If {quote(accented)} looks "
+            'wrong, pass its code page, as in encoding="cp1250"'
+        )
 
 
 def read_columns(
@@ -187,49 +235,3 @@ def read_columns(
         if isinstance(source, Text) and source.guessed:
             _note_code_page(table, notes)
         return table
-
-
-def _convert(
-    header: Row,
-    data: list[Row],
-    chosen: dict[str, int],
-    decimal: str | None,
-    separator: str,
-    notes: list[str],
-) -> pd.DataFrame:
-    result: dict[str, pd.Series] = {}
-    groups: dict[str, list[Entry]] = {}
-    for name, column in chosen.items():
-        cells = _as_labels(header.at(column), [row.at(column) for row in data])
-        if _cells.heads_years(header.at(column)):
-            _check_years(header, data, column)
-        if _holds_numbers(cells):
-            groups[name] = [Entry(r.line, name, c) for r, c in zip(data, cells, strict=True)]
-        else:
-            result[name] = pd.Series([None if is_missing(c) else as_text(c) for c in cells])
-            if any(map(is_number, cells)):
-                word = next(row for row in data if is_word(row.at(column)))
-                notes.append(
-                    f"column {quote(name)} has some numbers but more words, such as "
-                    f"{quote(word.at(column))} on line {word.line}, and was kept as text"
-                )
-    numbers = to_numbers(list(groups.values()), decimal=decimal, separator=separator, notes=notes)
-    for (name, entries), values in zip(groups.items(), numbers, strict=True):
-        is_label = _cells.heads_years(name) or _cells.heads_ages(name)
-        is_whole = all(value.is_integer() and abs(value) < 1e9 for value in values)
-        result[name] = pd.Series(values, dtype="int64" if is_label and is_whole else float)
-        codes = [entry for entry, v in zip(entries, values, strict=True) if v in _LIKELY_CODES]
-        if codes:
-            notes.append(f"{codes[0]} was kept as a number. If it means missing, write NA")
-    return pd.DataFrame({name: result[name] for name in chosen})
-
-
-def _note_code_page(table: pd.DataFrame, notes: list[str]) -> None:
-    """Digits are the same in every code page, so only words can have come out wrong."""
-    words = (word for name in table for word in [name, *table[name]] if isinstance(word, str))
-    accented = next((word for word in words if not word.isascii()), None)
-    if accented:
-        notes.append(
-            f"the file is not Unicode, and was read as Windows-1252. If {quote(accented)} looks "
-            'wrong, pass its code page, as in encoding="cp1250"'
-        )

@@ -11,6 +11,8 @@ from ._messages import ReadError
 from ._workbook import sheet_rows
 
 MAX_BYTES = 20_000_000
+MAX_LINES = 1_100_000  # A full spreadsheet.
+MAX_LINE_LENGTH = 100_000
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
@@ -20,6 +22,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
@@ -64,10 +67,23 @@ def _decode(data: bytes, encoding: str | None) -> Text:
             raise ReadError(
                 f"the file is not valid {chosen}. Pass the right encoding, or save it again"
             ) from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        # Byte by byte, because a UTF-8 file may have had one line edited in a Windows program.
+        text, guessed = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS), True
     if "\0" in text:
-        raise ReadError("this is neither text nor an xlsx workbook. Save the table as CSV or xlsx")
-    return Text(re.split(r"\r*\n|\r", text.lstrip("\ufeff")), guessed)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ReadError(
+            f"line {line} holds a zero byte, so this is damaged or is not text. "
+            "Save the table as CSV or xlsx"
+        )
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise ReadError(f"the file is over the limit of {MAX_LINES:,} lines")
+    lines = re.split(r"\r{0,2}\n|\r", text.lstrip("\ufeff"))
+    longest = max(lines, key=len)
+    if len(longest) > MAX_LINE_LENGTH:
+        raise ReadError(
+            f"line {lines.index(longest) + 1} is over the limit of {MAX_LINE_LENGTH:,} characters"
+        )
+    return Text(lines, guessed)
 
 
 def load(

@@ -40,7 +40,7 @@ def _content(source: Text | list[Row]) -> Iterator[Line]:
 
 def _integers(text: str) -> list[int]:
     """The whole numbers that open a line of the header; a remark may follow them."""
-    match = re.match(r"(?:[0-9]{1,18}(?:[ ,;]+|$)){1,3}", tidy(text[:200]))
+    match = re.match(r"(?:[0-9]+(?:[ ,;]+|$)){1,3}", tidy(text[:200]))
     return [int(digits) for digits in re.findall("[0-9]+", match[0])] if match else []
 
 
