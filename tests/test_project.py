@@ -91,6 +91,7 @@ def test_what_the_text_says_of_the_simulated_stock(simulated):
     assert (page.terminal_f, page.true_f.loc[2020, 5], page.lag) == (0.3, 0.2, 1)
     assert page.marks["Settled years (median)"].max() < 0.05
     assert page.marks["Last year"].min() > 0.25
+    assert (page.advice.loc["F0.1"] > page.advice.loc["F at MSY"]).all()
     yields = page.worth.yield_per_recruit
     assert yields[page.f_range >= 0.4].min() > 0.85 * yields.max()
 
