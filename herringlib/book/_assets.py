@@ -1,5 +1,6 @@
 """The site's styles and scripts. It loads nothing from the network."""
 
+import re
 import shutil
 from importlib.metadata import distribution
 from pathlib import Path
@@ -10,6 +11,7 @@ from sphinx.config import Config
 
 #: The part of MathJax that the pages need. All of it is 23 MB.
 _MATHJAX = ("tex-chtml-full.js", "output/chtml/fonts/woff-v2")
+_THEBE = re.compile(r'<script(?: type="text/x-thebe-config">|>kernelName).*?</script>', re.DOTALL)
 
 
 def _configure(_app: Sphinx, config: Config) -> None:
@@ -30,6 +32,8 @@ def _copy_mathjax(app: Sphinx, error: Exception | None) -> None:
 
 def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any) -> None:
     """Jupyter Book always adds thebe's scripts. They are unused, and they log errors."""
+    if "body" in context:
+        context["body"] = _THEBE.sub("", context["body"])
     for kind in ("script_files", "css_files"):
         context[kind][:] = [
             asset
@@ -38,10 +42,18 @@ def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any
         ]
 
 
+def _mend_roles(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any) -> None:
+    """docutils fills its list of references with a role that ARIA no longer allows there."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _mend_roles)
     app.connect("build-finished", _copy_mathjax)
     for style in ("book.css", "explorer.css"):
         app.add_css_file(style, priority=900)
-    app.add_js_file("explorer.js")
+    for script in ("book.js", "explorer.js"):
+        app.add_js_file(script)

@@ -1,0 +1,92 @@
+"""Every page in a real browser. The `visit` fixture fails a test on any console error."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from support import PAGES, ROOT, herringlib
+
+from herringlib.book import _pdf
+
+UNFOLD = """async () => {
+  document.querySelectorAll("article details").forEach((each) => (each.open = true));
+  document.querySelectorAll(".toggle-hidden").forEach((e) => e.classList.remove("toggle-hidden"));
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+}"""
+
+# What sticks out of the article, unless it is inside something that scrolls.
+STICKING_OUT = """() => {
+  const edge = document.querySelector("article.bd-article").getBoundingClientRect().right + 1;
+  const scrolls = (e) => /auto|scroll/.test(getComputedStyle(e).overflowX);
+  const held = (e) => e.tagName !== "ARTICLE" && (scrolls(e) || held(e.parentElement));
+  return [...document.querySelectorAll("article.bd-article *")]
+    .filter((e) => e.getBoundingClientRect().right > edge && !held(e.parentElement))
+    .filter((e) => !e.closest("mjx-assistive-mml, .headerlink, g"))
+    .map((e) => e.outerHTML.slice(0, 160));
+}"""
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    ("scheme", "width", "colours"), [("http", 1280, "light"), ("file", 375, "dark")]
+)
+def test_a_page_is_typeset_fits_and_is_accessible(visit, name, scheme, width, colours):
+    page = visit(name, scheme, width, color_scheme=colours, reduced_motion="reduce")
+    assert page.locator("html").get_attribute("data-theme") == colours
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    page.evaluate(UNFOLD)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(STICKING_OUT) == []
+    # The folded tables are all alike, and thousands of cells would take axe minutes.
+    page.evaluate("document.querySelectorAll('.ledger tr:nth-child(n+4)').forEach(r => r.remove())")
+    # Preloading would make axe fetch the style sheets, which logs errors of its own.
+    options = {"preload": False, "resultTypes": ["violations"]}
+    found = Axe().run(page, "article.bd-article", options).response["violations"]
+    serious = [v for v in found if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], len(v["nodes"]), v["nodes"][0]["html"][:200]) for v in serious] == []
+
+
+def test_the_front_door_and_the_phone_menu_lead_to_a_chapter(visit):
+    page = visit("index", width=375)
+    page.wait_for_url("**/chapters/intro.html")
+    link = page.locator("nav.bd-links a", has_text="Shepherd")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    page.wait_for_url("**/chapters/shepherd1980.html")
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+def test_search_finds_a_chapter(visit, width):
+    page = visit("chapters/intro", width=width)
+    page.locator("button.search-button__button:visible").first.click()
+    page.locator("input[type=search]:visible").fill("magnet")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*=aasen1954]").first).to_be_visible()
+
+
+def test_a_solution_is_folded_until_it_is_clicked(visit):
+    solution = visit("chapters/dragesund1972").locator("div.solution").first
+    folded = solution.bounding_box()["height"]
+    expect(solution.locator(".answer-check")).to_have_text("Right.")
+    solution.locator(".admonition-title").first.click()
+    assert folded < 100
+    expect(solution).not_to_contain_class("toggle-hidden")
+
+
+def test_the_book_prints_with_no_clipped_code_or_split_figure(browser, site):
+    done = herringlib("pdf")
+    assert done.returncode == 0, done.stderr
+    assert (ROOT / "_build" / "counting-herring.pdf").read_bytes().startswith(b"%PDF")
+    page = _pdf.open_for_print(browser, ROOT / "_build" / "singlehtml")
+    clipped = page.locator("article :is(pre, table, .scrolling, div.math)").evaluate_all(
+        "(all) => all.filter((e) => e.checkVisibility() && e.scrollWidth > e.clientWidth + 1)"
+        ".map((e) => e.textContent.slice(0, 80))"
+    )
+    figures = page.locator("figure, .explorer").evaluate_all(
+        "(all) => all.map((e) => [getComputedStyle(e).breakInside, e.offsetHeight])"
+    )
+    page.close()
+    assert clipped == []
+    assert len(figures) > 30
+    page_height = _pdf.TEXT_WIDTH * (297 - 36) / (210 - 36)
+    assert [f for f in figures if f[0] != "avoid" or not 0 < f[1] < page_height] == []

@@ -1,0 +1,125 @@
+"""The build and `herringlib check` can fail, and a new paper needs no more than the manual says."""
+
+import csv
+import re
+import shutil
+
+import pytest
+from support import PAGES, PAPERS, edit, herringlib, source
+
+from herringlib.book._build import copy_source
+
+PAPER = "dragesund1972"
+KEPT = (PAPER, "scorecard", "glossary", "references", "data")
+
+
+@pytest.fixture(scope="module")
+def warm(tmp_path_factory):
+    """A built copy of the book with one real chapter. Most other pages keep only their labels."""
+    book = tmp_path_factory.mktemp("book")
+    copy_source(book)
+    for paper in set(PAPERS) - {PAPER}:
+        shutil.rmtree(book / "data" / paper)
+    for page in PAGES:
+        if not page.endswith(KEPT):
+            labels = re.findall(r"(?m)^\([\w-]+\)=", source(page))
+            sections = "".join(f"\n{label}\n## Section\n" for label in labels)
+            (book / f"{page}.md").write_text(f"# Page\n{sections}")
+    done = herringlib("build", cwd=book)
+    assert done.returncode == 0, done.stderr
+    shutil.copytree(book, book.with_name("pristine"))
+    return book
+
+
+@pytest.fixture
+def book(warm):
+    shutil.rmtree(warm)
+    shutil.copytree(warm.with_name("pristine"), warm)
+    return warm
+
+
+def fails_twice(book, pattern):
+    for _ in range(2):
+        done = herringlib("build", cwd=book)
+        assert done.returncode != 0
+        assert re.search(pattern, done.stderr), done.stderr
+
+
+BOTH_VALUES = rf"{PAPER} \S+ .*recorded as reproduced, now differs: printed 0\.73, computed 0\.\d+"
+
+
+def test_changing_an_input_fails_until_it_is_put_back(book):
+    table = book / "data" / PAPER / "table1.csv"
+    edit(table, "2868.3", "2368.3")
+    fails_twice(book, BOTH_VALUES)
+    checked = herringlib("check", cwd=book)
+    assert checked.returncode == 1
+    assert re.search(BOTH_VALUES, checked.stdout)
+    edit(table, "2368.3", "2868.3")
+    assert herringlib("build", cwd=book).returncode == 0
+    assert len(list((book / "_build" / ".executed").iterdir())) == 1
+
+
+def test_changing_a_formula_fails(book):
+    edit(book / "herringlib" / "cohort.py", "np.exp(timing * m)", "np.exp(m)")
+    fails_twice(book, rf"{PAPER} \S+ .*now differs: printed .*, computed")
+
+
+def test_a_claim_that_the_chapter_never_visits_fails(book):
+    with (book / "data" / PAPER / "claims.toml").open("a") as claims:
+        claims.write('\n[extra]\nplace = "p"\nwhat = "w"\nprinted = "7"\nverdict = "reproduced"\n')
+    fails_twice(book, "extra: never checked")
+
+
+def test_a_solution_that_its_check_rejects_fails(book):
+    edit(book / "data" / PAPER / "answers.toml", "\nexpected =", "\nexpected = -1\nunused =")
+    checked = herringlib("check", cwd=book)
+    assert checked.returncode == 1
+    assert "solution must say 'right', but says 'wrong'" in checked.stdout
+
+
+@pytest.mark.parametrize(
+    ("addition", "message"),
+    [("```{code-cell} ipython3\n1 / 0\n```", "ZeroDivisionError"), ("{term}`nothing`", "glossary")],
+)
+def test_a_failing_cell_or_a_warning_fails(book, addition, message):
+    with (book / "chapters" / f"{PAPER}.md").open("a") as chapter:
+        chapter.write(f"\n{addition}\n")
+    fails_twice(book, message)
+
+
+def test_check_prints_the_tally_of_the_sites_ledger(site):
+    with (site / "ledger.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    done = herringlib("check")
+    assert done.returncode == 0, done.stdout + done.stderr
+    heading, *lines = (line.split() for line in done.stdout.splitlines())
+    tally = {line[0]: line[1:] for line in lines}
+    for paper in PAPERS:
+        verdicts = [row["verdict"] for row in rows if row["paper"] == paper]
+        assert tally[paper] == [str(verdicts.count(verdict)) for verdict in heading[1:]]
+
+
+def test_the_manuals_recipe_adds_a_paper(book):
+    manual = source("chapters/appendix/authoring")
+    folder = book / "data" / "example1990"
+    folder.mkdir()
+    tomls = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    chapter, _, exercise = re.findall(r"````markdown\n(.*?)````", manual, re.DOTALL)
+    (folder / "README.md").write_text("# Example (1990)\n\nMade up for the manual.\n")
+    (folder / "claims.toml").write_text(tomls[0])
+    (folder / "answers.toml").write_text(tomls[-1])
+    (book / "chapters" / "example1990.md").write_text(f"{chapter}\n## Exercises\n\n{exercise}")
+    line = "      - file: chapters/shepherd1980\n"
+    edit(book / "_toc.yml", line, line + line.replace("shepherd1980", "example1990"))
+
+    done = herringlib("build", cwd=book)
+    assert done.returncode == 0, done.stderr
+    for name, text in {
+        "ledger.csv": "example1990,survival,,0.61,0.607,reproduced",
+        "chapters/example1990.html": "In a year, 39% of the fish die.",
+        "chapters/scorecard.html": "Example (1990)",
+        "chapters/appendix/data.html": "Made up for the manual.",
+        "notebooks/example1990.ipynb": "Exercise 6.1: Survival by hand",
+    }.items():
+        assert text in (book / "_build" / "html" / name).read_text("utf-8"), name
