@@ -33,7 +33,8 @@ def _check(options: argparse.Namespace) -> int:
 def _exercises(options: argparse.Namespace) -> int:
     folder, solutions = options.out, options.solutions
     folder.mkdir(parents=True, exist_ok=True)
-    paths = {p: _notebooks.path(p, folder, solutions=solutions) for p in _notebooks.handed_out()}
+    pages = _notebooks.handed_out(solutions=solutions)
+    paths = {page: _notebooks.path(page, folder, solutions=solutions) for page in pages}
     kept = [page for page, path in paths.items() if path.exists() and not options.force]
     executed = _run([page for page in paths if page not in kept])
     for path in _notebooks.write(executed, folder, solutions=solutions, force=options.force):

@@ -19,7 +19,8 @@ WITH_EXPLORERS = [p for p in PAGES if "explore(" in source(p) and "authoring" no
 DRAWING = """(root) => {
   const ticks = (axis) => [...root.querySelectorAll(`.tick-${axis}`)].map(
     (tick) => [tick.textContent, +tick.getAttribute(axis)]);
-  const place = (shape) => shape.getAttribute("d") ?? `${shape.getAttribute("cx")},${shape.getAttribute("cy")}`;
+  const place = (shape) =>
+    shape.getAttribute("d") ?? `${shape.getAttribute("cx")},${shape.getAttribute("cy")}`;
   const layers = [...root.querySelectorAll("svg .layer")].map((g) =>
     [...g.children].map((shape) => place(shape).match(/-?[\\d.]+(e[+-]?\\d+)?/g).map(Number)));
   const label = (axis) => [...root.querySelectorAll(`.label-${axis}`)].map((t) => t.textContent);

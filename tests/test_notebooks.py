@@ -77,8 +77,7 @@ def test_the_site_hands_out_the_same_notebooks(folder, site):
 
 
 def test_the_chapters_code_passes_ruff(folder):
-    # A cell ends in a semicolon to keep matplotlib's reply off the page.
-    command = ["ruff", "check", "--config", ROOT / "pyproject.toml", "--ignore", "E703", folder]
+    command = ["ruff", "check", "--config", ROOT / "pyproject.toml", folder]
     done = subprocess.run([sys.executable, "-m", *command], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 

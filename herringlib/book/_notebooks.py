@@ -13,9 +13,10 @@ from herringlib.book._plain import Directive
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-def handed_out() -> list[str]:
-    """The pages that become notebooks."""
-    return ["chapters/primer", *(f"chapters/{p}" for p in papers()), "chapters/appendix/project"]
+def handed_out(*, solutions: bool = False) -> list[str]:
+    """The pages that become notebooks. Only the papers' chapters have solutions."""
+    chapters = [f"chapters/{paper}" for paper in papers()]
+    return chapters if solutions else ["chapters/primer", *chapters, "chapters/appendix/project"]
 
 
 def _prefix(page: str) -> str:

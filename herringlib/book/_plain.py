@@ -56,7 +56,8 @@ def _citation(key: str) -> tuple[str, str]:
         raise BookError(f"references.bib has no entry {key!r}")
     fields = dict(re.findall(r"(\w+)\s*=\s*\{+(.*?)\}+,?\n", entry[1] + "\n"))
     surnames = [author.split(",")[0] for author in fields["author"].split(" and ")]
-    return " and ".join(surnames), fields["year"]
+    names = f"{surnames[0]} et al." if len(surnames) > 2 else " and ".join(surnames)
+    return names, fields["year"]
 
 
 class Converter:
