@@ -18,6 +18,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from herringlib._output import MODE, records
+from herringlib._papers import SOURCE
 
 #: An inline value, unless it is itself being quoted as code.
 _EVAL = re.compile(r"(?<!`` )\{eval\}`([^`]+)`")
@@ -81,6 +82,10 @@ def _execute(name: str, notebook: NotebookNode, mode: str) -> NotebookNode:
     # Pages run side by side, and threads within each would only compete.
     environment = os.environ | {MODE: mode, "OPENBLAS_NUM_THREADS": "1"}
     environment.pop("MPLBACKEND", None)
+    if (SOURCE / "herringlib").is_dir():
+        # A checkout's pages use its own library, even if another copy is installed.
+        search = [str(SOURCE), os.environ.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, search))
     with tempfile.TemporaryDirectory() as folder:
         if sys.platform != "win32":
             # Local sockets: kernels that start together cannot then race for a port.
