@@ -3,8 +3,10 @@
 import csv
 import io
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 _PACKAGE = Path(__file__).resolve().parent
 #: The folder that holds chapters/ and data/: inside an installed package, beside a checked-out one.
@@ -56,7 +58,7 @@ def _correct(rows: list[dict[str, str]], fix: dict[str, str], paper: str) -> Non
     found[0][fix["column"]] = fix["corrected"]
 
 
-def load_table(paper: str, table: str, *, corrected: bool = True) -> pd.DataFrame:
+def load_table(paper: str, table: str, *, corrected: bool = True) -> "pd.DataFrame":
     """Load one of a paper's tables. The appendix on the data gives the columns and units.
 
     Parameters
@@ -74,6 +76,8 @@ def load_table(paper: str, table: str, *, corrected: bool = True) -> pd.DataFram
     >>> load_table("shepherd1980", "table1").shape
     (8, 3)
     """
+    import pandas as pd  # Here, because the build needs this module but not pandas.
+
     rows = cells(paper, table)
     if corrected and (data_folder(paper) / "corrections.csv").exists():
         for fix in cells(paper, "corrections"):

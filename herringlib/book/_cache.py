@@ -1,6 +1,7 @@
 """Executed pages, kept until the page's code, the library, the data or a dependency changes."""
 
 import hashlib
+import json
 import shutil
 import sys
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from pathlib import Path
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from myst_nb.core.read import read_myst_markdown_notebook
-from nbformat import NotebookNode
+from nbformat import NotebookNode, from_dict
 
 from herringlib import _papers
 from herringlib.book import _pages
@@ -38,8 +39,8 @@ def folder(parent: Path) -> Path:
     return current
 
 
-def executed(pages: Mapping[str, Path], path: Path) -> dict[str, NotebookNode]:
-    """The pages with their outputs. Those not in the cache are run, and left there for myst-nb."""
+def _run(pages: Mapping[str, Path], path: Path) -> dict[str, NotebookNode]:
+    """Run the pages whose code is not in the cache, and leave them there for myst-nb."""
     cache = get_cache(path)
     found, missing = {}, {}
     for name, source in pages.items():
@@ -52,4 +53,21 @@ def executed(pages: Mapping[str, Path], path: Path) -> dict[str, NotebookNode]:
     for name, notebook in _pages.execute(missing, "site").items():
         cache.cache_notebook_bundle(CacheBundleIn(notebook, name), False, overwrite=True)
         found[name] = notebook
-    return {name: found[name] for name in pages}
+    return found
+
+
+def executed(pages: Mapping[str, Path], path: Path) -> dict[str, NotebookNode]:
+    """The pages with their outputs. A page whose text has not changed is not even parsed."""
+    saved = {
+        name: path / "pages" / hashlib.sha256(source.read_bytes()).hexdigest()
+        for name, source in pages.items()
+    }
+    (path / "pages").mkdir(parents=True, exist_ok=True)
+    changed = {name: source for name, source in pages.items() if not saved[name].exists()}
+    for name, notebook in _run(changed, path).items():
+        draft = saved[name].with_suffix(".part")
+        draft.write_text(json.dumps(notebook))
+        draft.replace(saved[name])
+    for old in set((path / "pages").iterdir()) - set(saved.values()):
+        old.unlink()
+    return {name: from_dict(json.loads(file.read_text())) for name, file in saved.items()}
