@@ -1,5 +1,7 @@
 """Checks and look-ups along the last axis, which holds age, time or fishing mortality."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,24 +9,79 @@ from herringlib import _validate as check
 from herringlib._validate import Array
 
 
-def count(name: str, value: int, *, least: int = 1) -> int:
-    """One whole number. A float that is whole passes, since sliders give floats."""
-    number = check.finite(name, value)
-    if number.ndim or number % 1 or number < least:
-        raise ValueError(f"{name} must be one whole number, {least} or more, but is {value}")
-    return int(number)
+def one_or_each(name: str, values: Array, length: int, each: str) -> Array:
+    """Refuse a last axis that holds neither one value nor ``length`` of them."""
+    if values.shape[-1:] not in ((), (1,), (length,)):
+        raise ValueError(
+            f"the lengths do not match: {name} must have one value, or one for each {each} "
+            f"({length}), but has {values.shape[-1]}"
+        )
+    return values
 
 
 def series(name: str, values: Array, length: int, each: str) -> Array:
     """Stretch a single value along a last axis of ``length``; refuse any other length."""
     if values.shape[-1:] == (length,):
         return values
-    if values.shape[-1:] not in ((), (1,)):
+    return one_or_each(name, values, length, each) * np.ones(length)
+
+
+def stock_by_age(
+    natural_mortality: ArrayLike, weight: ArrayLike, maturity: ArrayLike, selectivity: ArrayLike
+) -> dict[str, Array]:
+    """The checked description of a stock, with a value of everything for each age."""
+    given = {
+        "natural_mortality": check.non_negative("natural_mortality", natural_mortality),
+        "weight": check.non_negative("weight", weight),
+        "maturity": check.proportion("maturity", maturity),
+        "selectivity": check.non_negative("selectivity", selectivity),
+    }
+    ages = check.same_length(weight=given["weight"])
+    refuse_gaps("weight", weight)
+    return {name: series(name, x, ages, "age of weight") for name, x in given.items()}
+
+
+def _labels(value: object, axis: int) -> Array | None:
+    """The years or ages that label an axis of a pandas object. Row numbers are neither."""
+    axes: Any = getattr(value, "axes", ())
+    if len(axes) < -axis or axes[axis].dtype.kind not in "iuf":
+        return None
+    labels = np.asarray(axes[axis], dtype=float)
+    is_named = str(axes[axis].name).lower() in ("year", "age")
+    return labels if is_named or np.all((labels > 1700) & (labels < 2200)) else None
+
+
+def refuse_gaps(name: str, value: object, axis: int = -1) -> None:
+    """Methods go by position, so a pandas object that skips a year or an age would mislead them."""
+    labels = _labels(value, axis)
+    if labels is not None and (jumps := np.flatnonzero(np.diff(labels) != 1)).size:
+        before, after = labels[jumps[0] :][:2]
         raise ValueError(
-            f"the lengths do not match: {name} must have one value, or one for each {each} "
-            f"({length}), but has {values.shape[-1]}"
+            f"{name} must run through its years or ages one at a time, but its labels go from "
+            f"{before:g} to {after:g}"
         )
-    return np.broadcast_to(values, (*values.shape[:-1], length))
+
+
+def refuse_years_down(name: str, value: object) -> None:
+    """Refuse a DataFrame with a row for each year, where years belong on the last axis."""
+    axes: Any = getattr(value, "axes", ())
+    if len(axes) == 2 and str(axes[0].name).lower() == "year":
+        raise ValueError(
+            f"{name} must have its years across, but has a row for each year: pass one column, or "
+            "turn the table with .T"
+        )
+
+
+def refuse_misaligned(**values: object) -> None:
+    """Refuse two pandas objects, equally long, that are labelled with different years."""
+    first, second = (_labels(value, -1) for value in values.values())
+    if first is None or second is None or first.shape != second.shape:
+        return
+    if (differ := np.flatnonzero(first != second)).size:
+        raise ValueError(
+            f"{' and '.join(values)} must cover the same years, but {first[differ[0]]:g} is paired "
+            f"with {second[differ[0]]:g}. If that is meant, pass their .to_numpy()"
+        )
 
 
 def f_grid(fishing_mortality: ArrayLike, **curves: Array) -> Array:

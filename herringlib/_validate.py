@@ -1,5 +1,7 @@
 """Argument checks for the methods. Each error names the argument and the value at fault."""
 
+from math import inf
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -8,7 +10,7 @@ Array = NDArray[np.float64]
 
 def require(name: str, values: Array, ok: ArrayLike, must: str) -> Array:
     """Return ``values`` if ``ok`` is true throughout; otherwise report the first that is not."""
-    if np.all(ok):
+    if np.count_nonzero(ok) == np.size(ok):
         return values
     spread, passed = np.broadcast_arrays(values, ok)
     where = tuple(int(i) for i in np.argwhere(~passed)[0])
@@ -19,40 +21,88 @@ def require(name: str, values: Array, ok: ArrayLike, must: str) -> Array:
 def numeric(name: str, value: ArrayLike) -> Array:
     """Convert to floats. NaN passes, for the arguments in which it marks a missing value."""
     try:
-        if value is None or np.iscomplexobj(value):
-            raise TypeError(f"got {value!r}")
+        if isinstance(value, np.ma.MaskedArray):
+            value = np.ma.filled(value.astype(float), np.nan)
+        values = np.asarray(value)
+        if values.dtype.kind in "biuf":
+            return values.astype(float, copy=False)
+        # Dates, complex numbers and None would all be converted, to something that they are not.
+        if value is None or values.dtype.kind in "cmM":
+            raise TypeError(f"got {'None' if value is None else values.dtype}")
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a number or an array of numbers ({error})") from None
 
 
-def finite(name: str, value: ArrayLike) -> Array:
+def _checked(name: str, value: ArrayLike, *, least: float, zero: bool, most: float) -> Array:
+    """Finite values from ``least`` to ``most``. Good input costs only a look at its extremes."""
     values = numeric(name, value)
-    return require(name, values, np.isfinite(values), "be a finite number")
+    if values.size == 0:
+        raise ValueError(f"{name} must be a series of one or more values, but is empty")
+    # Both searches stop at a NaN, which then fails every comparison.
+    low, high = values.item(values.argmin()), values.item(values.argmax())
+    if -inf < low and least <= low and (zero or low > 0) and high <= most and high < inf:
+        return values
+    require(name, values, np.isfinite(values), "be a finite number")
+    require(name, values, zero or values > 0, "be above zero")
+    require(name, values, values >= least, "not be negative")
+    return require(name, values, values <= most, f"be at most {most:g}")
+
+
+def finite(name: str, value: ArrayLike) -> Array:
+    return _checked(name, value, least=-inf, zero=True, most=inf)
 
 
 def non_negative(name: str, value: ArrayLike) -> Array:
-    values = finite(name, value)
-    return require(name, values, values >= 0, "not be negative")
+    return _checked(name, value, least=0, zero=True, most=inf)
 
 
 def positive(name: str, value: ArrayLike) -> Array:
-    values = finite(name, value)
-    return require(name, values, values > 0, "be above zero")
+    return _checked(name, value, least=0, zero=False, most=inf)
 
 
 def proportion(name: str, value: ArrayLike, *, zero: bool = True) -> Array:
     """Values in [0, 1], or in (0, 1] if ``zero`` is false."""
-    values = non_negative(name, value) if zero else positive(name, value)
-    return require(name, values, values <= 1, "be at most 1")
+    return _checked(name, value, least=0, zero=zero, most=1)
+
+
+def non_negative_or_missing(name: str, value: ArrayLike) -> Array:
+    values = numeric(name, value)
+    non_negative(name, np.where(np.isnan(values), 0, values))
+    return values
+
+
+def whole(name: str, value: ArrayLike) -> Array:
+    values = finite(name, value)
+    return require(name, values, values % 1 == 0, "be a whole number")
+
+
+def count(name: str, value: int, *, least: int = 1) -> int:
+    """One whole number. A float that is whole passes, since sliders give floats."""
+    number = finite(name, value)
+    if number.ndim or number % 1 or number < least:
+        raise ValueError(f"{name} must be one whole number, {least} or more, but is {value}")
+    return int(number)
+
+
+def single(name: str, values: Array) -> float:
+    if values.ndim:
+        raise ValueError(f"{name} must be a single number, but has shape {values.shape}")
+    return float(values)
+
+
+def tail(level: float) -> float:
+    """The probability that a confidence level leaves outside each end of an interval."""
+    value = positive("level", level)
+    return (1 - single("level", require("level", value, value < 1, "be below 1"))) / 2
 
 
 def broadcastable(**arrays: Array) -> tuple[int, ...]:
     """The shape that the arguments broadcast to."""
     try:
-        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        return np.broadcast(*arrays.values()).shape
     except ValueError:
-        shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items())
+        shapes = ", ".join(f"{name} has shape {x.shape}" for name, x in arrays.items() if x.ndim)
         raise ValueError(f"the lengths do not match: {shapes}") from None
 
 
@@ -66,3 +116,11 @@ def same_length(**arrays: Array) -> int:
         raise ValueError(f"the lengths do not match: {lengths}")
     broadcastable(**arrays)
     return next(iter(arrays.values())).shape[-1]
+
+
+def one_series_each(**arrays: Array) -> int:
+    """As :func:`same_length`, for arguments that may have no other axis."""
+    for name, array in arrays.items():
+        if array.ndim != 1:
+            raise ValueError(f"{name} must be a single series, but has shape {array.shape}")
+    return same_length(**arrays)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from herringlib import _axes
 from herringlib import _validate as check
 from herringlib._validate import Array
 
@@ -38,15 +39,14 @@ def total_effort(catch: ArrayLike, index: ArrayLike) -> Array:
     taken = check.non_negative("catch", catch)
     rate = check.positive("index", index)
     check.broadcastable(catch=taken, index=rate)
+    _axes.refuse_misaligned(catch=catch, index=index)
     return taken / rate
 
 
-def pooled_index(
-    cpue: ArrayLike, *, standard: int = 0, areas: Sequence[str] | None = None
-) -> Array:
+def pooled_index(cpue: ArrayLike, *, areas: Sequence[str] | None = None) -> Array:
     r"""One index of abundance from the catch per effort of several fisheries.
 
-    Each series is scaled to the average level of the standard one:
+    Each series is scaled to the average level of the first, which is the standard:
 
     .. math:: U'_{i,t} = U_{i,t}\,\frac{\sum_t U_{\mathrm{standard},t}}{\sum_t U_{i,t}}
 
@@ -60,15 +60,13 @@ def pooled_index(
         :math:`U`, catch per unit of effort, with a row for each fishery and a column for each
         year. Each fishery may have its own unit. A missing value is refused: keep only the years
         that all the fisheries share.
-    standard
-        The row, counted from 0, whose level and unit the index takes.
     areas
         The name of each fishery's area. By default each fishery has an area to itself.
 
     Returns
     -------
     ndarray
-        The index for each year, in the unit of the standard fishery.
+        The index for each year, in the unit of the first fishery.
 
     Examples
     --------
@@ -76,11 +74,10 @@ def pooled_index(
     [20.0, 20.0, 20.0]
     """
     rates = check.non_negative("cpue", cpue)
-    if rates.ndim < 2 or rates.size == 0:
+    if rates.ndim < 2:
         raise ValueError("cpue must have a row for each fishery and a column for each year")
+    _axes.refuse_years_down("cpue", cpue)
     fisheries = rates.shape[-2]
-    if not isinstance(standard, int | np.integer) or not 0 <= standard < fisheries:
-        raise ValueError(f"standard must be a row from 0 to {fisheries - 1}, but is {standard!r}")
     names = np.arange(fisheries) if areas is None else np.asarray(areas)
     if names.shape != (fisheries,):
         raise ValueError(f"areas must list one area for each of the {fisheries} rows of cpue")
@@ -89,11 +86,11 @@ def pooled_index(
 
     _, area, sharing = np.unique(names, return_inverse=True, return_counts=True)
     weight = 1 / (sharing.size * sharing[area])
-    scale = totals[..., [standard]] / totals
+    scale = totals[..., :1] / totals
     return np.sum((weight * scale)[..., None] * rates, axis=-2)
 
 
-def two_year_mean(effort: ArrayLike, years: ArrayLike) -> Array:
+def two_year_mean(effort: ArrayLike, year: ArrayLike) -> Array:
     r"""The mean effort of each year and the next, to pair with a mortality measured between them.
 
     .. math:: \bar f_t = \frac{f_t + f_{t+1}}{2}
@@ -104,13 +101,13 @@ def two_year_mean(effort: ArrayLike, years: ArrayLike) -> Array:
     ----------
     effort
         :math:`f`, in any unit, with years on the last axis. NaN marks a missing year.
-    years
+    year
         The year of each value, in rising order. Years may be left out.
 
     Returns
     -------
     ndarray
-        A value for each of ``years``. It is NaN wherever that year's effort or the next year's is
+        A value for each ``year``. It is NaN wherever that year's effort or the next year's is
         missing, and so always in the last year: a gap is never bridged.
 
     Examples
@@ -118,14 +115,10 @@ def two_year_mean(effort: ArrayLike, years: ArrayLike) -> Array:
     >>> two_year_mean([90, 110, 60, 70], [1937, 1938, 1946, 1947]).tolist()
     [100.0, nan, 65.0, nan]
     """
-    f = check.numeric("effort", effort)
-    check.non_negative("effort", np.where(np.isnan(f), 0, f))
-    t = check.finite("years", years)
-    if t.ndim != 1:
-        raise ValueError("years must be a single series")
-    check.same_length(effort=f, years=t)
-    check.require("years", t, t == np.round(t), "be whole numbers")
-    check.require("years", t, np.diff(t, prepend=-np.inf) > 0, "rise, with no year repeated")
+    f, t = check.non_negative_or_missing("effort", effort), check.whole("year", year)
+    check.one_series_each(year=t)
+    check.same_length(effort=f, year=t)
+    check.require("year", t, np.diff(t, prepend=-np.inf) > 0, "rise, with no year repeated")
 
     mean = np.full(f.shape, np.nan)
     mean[..., :-1] = np.where(np.diff(t) == 1, (f[..., :-1] + f[..., 1:]) / 2, np.nan)

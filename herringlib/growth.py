@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from herringlib import _validate as check
+from herringlib._line import fit_line
 from herringlib._validate import Array
 
 __all__ = ["GrowthCurve", "WalfordLine", "fit_growth", "ford_walford", "von_bertalanffy"]
@@ -15,14 +16,32 @@ _CURVATURES = np.geomspace(1e-3, 1e2, 80)
 
 
 class WalfordLine(NamedTuple):
-    """The limiting length ``l_infinity`` and growth rate ``k`` from :func:`ford_walford`."""
+    """The result of :func:`ford_walford`.
+
+    Attributes
+    ----------
+    l_infinity
+        The length that the fish approach.
+    k
+        How fast they approach it, per year.
+    """
 
     l_infinity: Array
     k: Array
 
 
 class GrowthCurve(NamedTuple):
-    """``l_infinity``, ``k`` and ``t0``, in the order that :func:`von_bertalanffy` takes them."""
+    """The result of :func:`fit_growth`, in the order that :func:`von_bertalanffy` takes it.
+
+    Attributes
+    ----------
+    l_infinity
+        The length that the fish approach.
+    k
+        How fast they approach it, per year.
+    t0
+        The age at which the curve passes through zero, in years.
+    """
 
     l_infinity: Array
     k: Array
@@ -63,16 +82,6 @@ def von_bertalanffy(age: ArrayLike, l_infinity: ArrayLike, k: ArrayLike, t0: Arr
     start = check.finite("t0", t0)
     check.broadcastable(age=t, l_infinity=limit, k=rate, t0=start)
     return -limit * np.expm1(-rate * (t - start))
-
-
-def _line(x: Array, y: Array, weight: Array) -> tuple[Array, Array]:
-    """The intercept and slope of weighted least squares along the last axis."""
-    share = weight / weight.sum(axis=-1, keepdims=True)
-    x_mean, y_mean = np.vecdot(share, x), np.vecdot(share, y)
-    dx, dy = x - x_mean[..., None], y - y_mean[..., None]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        slope = np.vecdot(share * dx, dy) / np.vecdot(share * dx, dx)
-    return y_mean - slope * x_mean, slope
 
 
 def _enough(ages: Array) -> None:
@@ -122,7 +131,7 @@ def ford_walford(age: ArrayLike, length: ArrayLike) -> WalfordLine:
     t, size = np.broadcast_arrays(t, size)
     step = np.diff(t, prepend=t[..., :1] - 1)
     check.require("age", t, np.isclose(step, 1), "rise by one year at a time, with no gap")
-    intercept, slope = _line(size[..., :-1], size[..., 1:], np.ones(t.shape[-1] - 1))
+    intercept, slope = fit_line(size[..., :-1], size[..., 1:])
     # The margin keeps lengths on a straight line from passing by a rounding error.
     if not np.all((slope > 0) & (slope < 1 - 1e-9) & (size[..., -1] > size[..., 0])):
         raise ValueError(
@@ -137,7 +146,8 @@ def fit_growth(age: ArrayLike, length: ArrayLike, *, count: ArrayLike = 1.0) -> 
     .. math:: \min \sum_i n_i \left[L_i - L_\infty \left(1 - e^{-K (t_i - t_0)}\right)\right]^2
 
     For a given :math:`K` the curve is a straight line in :math:`e^{-Kt}`, so only :math:`K` is
-    searched for, and no starting values are needed.
+    searched for, and no starting values are needed. This is the book's own check on the growth
+    parameters of Corten (1974).
 
     Parameters
     ----------
@@ -179,7 +189,7 @@ def fit_growth(age: ArrayLike, length: ArrayLike, *, count: ArrayLike = 1.0) -> 
         """At each K: the limit, the length still to grow at the youngest age, and the misfit."""
         row = np.asarray(series, dtype=int)
         decay = np.exp(-k[..., None] * older_by[row])
-        limit, slope = _line(decay, size[row], fish[row])
+        limit, slope = fit_line(decay, size[row], fish[row])
         residual = size[row] - limit[..., None] - slope[..., None] * decay
         return limit, -slope, np.vecdot(fish[row], residual**2)
 

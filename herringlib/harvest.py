@@ -18,9 +18,13 @@ class ReferencePoints(NamedTuple):
 
     Attributes
     ----------
-    f_msy, msy, biomass_msy
-        The F that gives the maximum sustainable yield, that yield, and the spawning biomass
-        there. All are 0 for a stock that cannot replace itself even unfished.
+    f_msy
+        The F that gives the maximum sustainable yield, per year. Like the next three fields, it
+        is 0 for a stock that cannot replace itself even unfished.
+    msy
+        That yield: a weight each year, in the unit of the biomass.
+    biomass_msy
+        The spawning biomass there, in the unit of the curve's threshold.
     f_collapse
         The F at which the equilibrium stock reaches zero. Infinity means that no F in the range
         searched does so.
@@ -53,12 +57,17 @@ def reference_points(
     Parameters
     ----------
     fishing_mortality
-        The range to search: a rising series from 0. Steps of 0.01 give F to about 0.001.
+        The range to search, per year: a rising series from 0. Steps of 0.01 give F to about 0.001.
     yield_per_recruit, biomass_per_recruit
         Their values at each F, along the last axis.
     a, threshold, beta
         The stock-recruitment curve. These broadcast against the per-recruit curves, so several
         values go in a column: ``values[:, None]``. The results lose the last axis.
+
+    Returns
+    -------
+    ReferencePoints
+        One of each landmark for each curve.
 
     Examples
     --------
@@ -67,8 +76,8 @@ def reference_points(
     >>> weight = [50, 126, 176, 211, 243, 251, 267, 271]
     >>> curves = per_recruit(f, 0.1, weight, [0, 0, 1, 1, 1, 1, 1, 1])
     >>> points = reference_points(f, *curves, 0.023, 0.41e6, 1.0)
-    >>> print(points.f_msy.round(2), points.f_collapse.round(2), points.at_edge)
-    0.19 0.88 False
+    >>> print(points.f_msy.round(2), points.f_collapse.round(2))
+    0.19 0.88
     """
     ypr = check.non_negative("yield_per_recruit", yield_per_recruit)
     bpr = check.non_negative("biomass_per_recruit", biomass_per_recruit)
@@ -118,7 +127,7 @@ def sliding_rule(
     Parameters
     ----------
     biomass
-        The estimated spawning biomass, B.
+        The estimated spawning biomass, B, in the same unit as the target and the floor.
     target_f
         The F allowed once the stock has recovered. Given a target ratio of yield to biomass
         instead, as in his Figure 6, the rule returns the ratio allowed.
@@ -126,6 +135,11 @@ def sliding_rule(
         The biomass that counts as recovered.
     floor
         The biomass below which the fishery is closed. At the floor itself it is open.
+
+    Returns
+    -------
+    ndarray
+        The F allowed, per year.
 
     Examples
     --------

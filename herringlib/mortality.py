@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from herringlib import _axes
 from herringlib import _validate as check
+from herringlib._line import fit_line
 from herringlib._validate import Array
 
 __all__ = [
@@ -23,11 +25,28 @@ _FEWEST_POINTS = 3
 
 
 class Regression(NamedTuple):
-    """A least-squares line: see :func:`regress_on_effort`.
+    """The least-squares line that :func:`regress_on_effort` fits.
 
-    ``slope`` and ``intercept`` have the standard errors ``slope_se`` and ``intercept_se``.
-    ``low`` and ``high`` are the confidence limits of the intercept. ``r`` is the correlation of
-    the ``n`` pairs, and ``p_value`` is its two-sided probability.
+    Attributes
+    ----------
+    slope
+        The catchability, q, per year and per unit of effort.
+    intercept
+        The natural mortality, M, per year.
+    r
+        Pearson's correlation.
+    p_value
+        Its two-sided probability, from :func:`correlation_p`.
+    slope_se
+        The standard error of the slope.
+    intercept_se
+        The standard error of the intercept.
+    low
+        The lower confidence limit of the intercept.
+    high
+        The upper confidence limit of the intercept.
+    n
+        The number of pairs.
     """
 
     slope: Array
@@ -42,7 +61,15 @@ class Regression(NamedTuple):
 
 
 class CatchCurve(NamedTuple):
-    """A ``total_mortality`` and its ``standard_error``, both per year."""
+    """The result of :func:`catch_curve`.
+
+    Attributes
+    ----------
+    total_mortality
+        Z, per year.
+    standard_error
+        Its standard error, per year.
+    """
 
     total_mortality: Array
     standard_error: Array
@@ -87,6 +114,7 @@ def correlation_p(r: ArrayLike, n: ArrayLike) -> Array:
 
     is compared with Student's distribution on :math:`n - 2` degrees of freedom, which assumes
     that the pairs are independent. Halve the result for a one-sided test in the direction of ``r``.
+    The book uses it to check the significance that Zijlstra and Postuma (1963) report.
 
     Parameters
     ----------
@@ -102,15 +130,14 @@ def correlation_p(r: ArrayLike, n: ArrayLike) -> Array:
     """
     rho = check.finite("r", r)
     check.require("r", rho, np.abs(rho) <= 1, "lie between -1 and 1")
-    pairs = check.finite("n", n)
-    check.require("n", pairs, pairs == np.round(pairs), "be a whole number")
+    pairs = check.whole("n", n)
     check.require("n", pairs, pairs >= _FEWEST_POINTS, f"be at least {_FEWEST_POINTS}")
     check.broadcastable(r=rho, n=pairs)
     # The same tail area as a beta integral, which stays finite when r is 1.
     return special.betainc(pairs / 2 - 1, 0.5, 1 - rho**2)
 
 
-def _line(name: str, x: Array, y: Array, level: float = 0.95) -> Regression:
+def _regress(name: str, x: Array, y: Array, tail: float = 0.025) -> Regression:
     """Fit ``y`` on ``x``, which the caller knows as ``name``, along the last axis."""
     n = x.shape[-1]
     if n < _FEWEST_POINTS:
@@ -120,18 +147,18 @@ def _line(name: str, x: Array, y: Array, level: float = 0.95) -> Regression:
     if np.any(np.ptp(x, axis=-1) == 0):
         raise ValueError(f"{name} must vary: no line can be fitted when every value is the same")
 
-    x_mean, y_mean = x.mean(axis=-1), y.mean(axis=-1)
-    dx, dy = x - x_mean[..., None], y - y_mean[..., None]
+    intercept, slope = fit_line(x, y)
+    x_mean = x.mean(axis=-1)
+    dx, dy = x - x_mean[..., None], y - y.mean(axis=-1, keepdims=True)
     sxx, syy = np.vecdot(dx, dx), np.vecdot(dy, dy)
-    slope = np.vecdot(dx, dy) / sxx
-    intercept = y_mean - slope * x_mean
-    r = np.clip(slope * np.sqrt(sxx / np.where(syy > 0, syy, 1)), -1, 1)
+    # A constant y has no correlation, whatever rounding leaves in dy.
+    r = np.clip(slope * np.sqrt(sxx / np.where(np.ptp(y, axis=-1) > 0, syy, np.inf)), -1, 1)
 
     residual = dy - slope[..., None] * dx
     variance = np.vecdot(residual, residual) / (n - 2)
     slope_se = np.sqrt(variance / sxx)
     intercept_se = np.sqrt(variance * (1 / n + x_mean**2 / sxx))
-    reach = special.stdtrit(n - 2, (1 + level) / 2) * intercept_se
+    reach = special.stdtrit(n - 2, 1 - tail) * intercept_se
     low, high = intercept - reach, intercept + reach
     return Regression(
         slope, intercept, r, correlation_p(r, n), slope_se, intercept_se, low, high, n
@@ -163,23 +190,27 @@ def regress_on_effort(
         The confidence level of the limits. They assume exact effort, and errors in :math:`Z` that
         are independent and normal with one variance.
 
+    Returns
+    -------
+    Regression
+        The line, with its errors and the limits of its intercept.
+
     Examples
     --------
     >>> fit = regress_on_effort([1, 2, 3, 4], [0.32, 0.38, 0.48, 0.62])
-    >>> print(f"M = {fit.intercept:.2f} ({fit.low:.2f} to {fit.high:.2f}), q = {fit.slope:.2f}")
-    M = 0.20 (0.05 to 0.35), q = 0.10
+    >>> print(f"M = {fit.intercept:.2f} ({fit.low:.2f} to {fit.high:.2f})")
+    M = 0.20 (0.05 to 0.35)
+    >>> print(f"q = {fit.slope:.2f}")
+    q = 0.10
     """
     f = check.non_negative("effort", effort)
     z = check.finite("total_mortality", total_mortality)
     check.same_length(effort=f, total_mortality=z)
-    confidence = check.positive("level", level)
-    check.require("level", confidence, confidence < 1, "be below 1")
-    if confidence.ndim:
-        raise ValueError("level must be a single number")
-    return _line("effort", f, z, float(confidence))
+    _axes.refuse_misaligned(effort=effort, total_mortality=total_mortality)
+    return _regress("effort", f, z, check.tail(level))
 
 
-def catch_curve(ages: ArrayLike, catch: ArrayLike) -> CatchCurve:
+def catch_curve(age: ArrayLike, catch: ArrayLike) -> CatchCurve:
     r"""Total mortality from the straight line that log catch follows with age.
 
     .. math:: \ln C_a = \ln C_0 - Z a
@@ -188,11 +219,16 @@ def catch_curve(ages: ArrayLike, catch: ArrayLike) -> CatchCurve:
 
     Parameters
     ----------
-    ages
+    age
         :math:`a`, three or more ages in years, all fully recruited to the fishery.
     catch
         :math:`C_a`, the number caught at each age, or the number per unit of effort, on the last
         axis. Zero has no logarithm, so leave out any age with no catch.
+
+    Returns
+    -------
+    CatchCurve
+        :math:`Z` and its standard error, per year.
 
     Examples
     --------
@@ -200,8 +236,8 @@ def catch_curve(ages: ArrayLike, catch: ArrayLike) -> CatchCurve:
     >>> print(f"{curve.total_mortality:.5f} {curve.standard_error:.4f}")
     0.51122 0.0156
     """
-    a = check.non_negative("ages", ages)
+    a = check.non_negative("age", age)
     caught = check.positive("catch", catch)
-    check.same_length(ages=a, catch=caught)
-    fit = _line("ages", a, np.log(caught))
+    check.same_length(age=a, catch=caught)
+    fit = _regress("age", a, np.log(caught))
     return CatchCurve(-fit.slope, fit.slope_se)

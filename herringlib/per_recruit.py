@@ -6,17 +6,26 @@ Rates are instantaneous and yearly. Results are in the unit of the weights, per 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from herringlib import _axes
 from herringlib import _validate as check
+from herringlib._catch import LEAST_Z, dying_and_alive
 from herringlib._validate import Array
 
 __all__ = ["PerRecruit", "beverton_holt", "f01", "per_recruit"]
 
 
 class PerRecruit(NamedTuple):
-    """Lifetime catch and spawning biomass, by weight, for each fish recruited."""
+    """What each fish recruited gives over its life, in the unit of the weights.
+
+    Attributes
+    ----------
+    yield_per_recruit
+        The weight caught.
+    biomass_per_recruit
+        The spawning biomass, summed over the years.
+    """
 
     yield_per_recruit: Array
     biomass_per_recruit: Array
@@ -52,9 +61,9 @@ def per_recruit(
     Parameters
     ----------
     fishing_mortality
-        F on fully selected ages: one value or an array.
+        F on fully selected ages, per year: one value or an array.
     natural_mortality
-        M. Above zero in the plus group, whose fish would otherwise live for ever.
+        M, per year. M and F cannot both be 0 in the plus group, whose fish would live for ever.
     weight
         Weight :math:`w_a` of a fish in the stock, for each age from recruitment on.
     maturity
@@ -69,71 +78,84 @@ def per_recruit(
     f_before_spawning, m_before_spawning
         The shares of a year's F and M that come before spawning.
 
+    Returns
+    -------
+    PerRecruit
+        :math:`Y/R` and :math:`B/R` at each F, in the unit of ``weight``.
+
     Examples
     --------
     >>> weight = [50, 126, 176, 211, 243, 251, 267, 271]
     >>> maturity = [0, 0, 1, 1, 1, 1, 1, 1]
     >>> curves = per_recruit([0, 0.3], 0.1, weight, maturity)
-    >>> print(curves.yield_per_recruit.round(1), curves.biomass_per_recruit.round(1))
-    [  0.  107.4] [2176.2  299.9]
+    >>> print(curves.yield_per_recruit.round(1))
+    [  0.  107.4]
+    >>> print(curves.biomass_per_recruit.round(1))
+    [2176.2  299.9]
     """
     f = check.non_negative("fishing_mortality", fishing_mortality)
-    given = {
-        "weight": check.non_negative("weight", weight),
-        "natural_mortality": check.non_negative("natural_mortality", natural_mortality),
-        "maturity": check.proportion("maturity", maturity),
-        "selectivity": check.non_negative("selectivity", selectivity),
-        "catch_weight": check.non_negative(
-            "catch_weight", weight if catch_weight is None else catch_weight
+    given = _axes.stock_by_age(natural_mortality, weight, maturity, selectivity)
+    m, w, mature, s = given.values()
+    ages = w.shape[-1]
+    options = {
+        "catch_weight": (
+            w if catch_weight is None else check.non_negative("catch_weight", catch_weight)
         ),
         "f_before_spawning": check.proportion("f_before_spawning", f_before_spawning),
         "m_before_spawning": check.proportion("m_before_spawning", m_before_spawning),
     }
-    ages = check.same_length(weight=given["weight"])
-    w, m, mature, s, landed, f_before, m_before = (
-        _axes.series(name, values, ages, "age of weight") for name, values in given.items()
+    landed, f_before, m_before = (
+        _axes.series(name, values, ages, "age of weight") for name, values in options.items()
     )
-    shape = check.broadcastable(fishing_mortality=f[..., None], **given)[:-1]
-    if cut_off is None:
-        last = m[..., -1]
-        check.require("natural_mortality", last, last > 0, "be above zero in the plus group")
-    else:
-        cut_off = _axes.count("cut_off", cut_off)
+    shape = check.broadcastable(fishing_mortality=f[..., None], **given, **options)[:-1]
+    if cut_off is not None:
+        cut_off = check.count("cut_off", cut_off)
+    elif not m[..., -1].all():
+        dies = m[..., -1] + f * s[..., -1] > 0
+        must = "be above zero in a plus group that is not fished"
+        check.require("natural_mortality", m[..., -1], dies, must)
 
     spawning = w * mature * np.exp(-m_before * m)
-    # The floor keeps F / Z and the sum over the last ages finite when nothing dies.
-    m = np.maximum(m, 1e-300)
+    m = m + LEAST_Z
     # An age with the same rates as the next can reuse its exponentials, the costly part.
-    changes = np.any([np.diff(x).any(axis=tuple(range(x.ndim - 1))) for x in (m, s)], axis=0)
+    changes = _differs_from_next(m) | _differs_from_next(s)
     oldest, fished_first = min(ages, cut_off or ages) - 1, f_before.any()
 
     # From the oldest age down: a fish is worth this year's share, plus its survivors' worth.
     # The arithmetic is in place, because on a large grid fresh arrays cost more than the sums.
     yields, biomass = np.zeros(shape), np.zeros(shape)
-    survival, caught, scratch = np.empty(shape), np.empty(shape), np.empty(shape)
+    work = np.empty((3, *shape))
+    survival, caught, scratch = work[0, ...], work[1, ...], work[2, ...]
     for age in range(oldest, -1, -1):
         if age == oldest or changes[age]:
             fishing = f * s[..., age]
-            minus_z = np.subtract(-m[..., age], fishing, out=scratch)
-            np.expm1(minus_z, out=survival)
-            np.divide(survival, minus_z, out=caught)
+            z = np.add(m[..., age], fishing, out=scratch)
+            dying, _ = dying_and_alive(z, out=(survival, caught))
             caught *= fishing
             if age == ages - 1:
                 # The last age recurs year after year: a geometric series, summed here.
-                end = -1 if cut_off is None else np.expm1(minus_z * (cut_off - age))
-                np.divide(end, survival, out=biomass)
+                ended = 1 if cut_off is None else -np.expm1(-z * (cut_off - age))
+                np.divide(ended, dying, out=biomass)
                 np.multiply(biomass, caught, out=yields)
-            survival += 1
-        unfished = np.exp(-f_before[..., age] * fishing) if fished_first else 1
+            np.subtract(1, dying, out=survival)
+        spawned = spawning[..., age]
+        if fished_first:
+            spawned = spawned * np.exp(-f_before[..., age] * fishing)
         if age == ages - 1:
             yields *= landed[..., age]
-            biomass *= spawning[..., age] * unfished
+            biomass *= spawned
         else:
             yields *= survival
             yields += np.multiply(caught, landed[..., age], out=scratch)
             biomass *= survival
-            biomass += spawning[..., age] * unfished
+            biomass += spawned
     return PerRecruit(yields[()], biomass[()])
+
+
+def _differs_from_next(rates: Array) -> NDArray[np.bool_]:
+    """For each age but the last, whether its rate differs from the next age's in any curve."""
+    rows = rates.reshape(-1, rates.shape[-1])
+    return (rows[:, 1:] != rows[:, :-1]).any(axis=0)
 
 
 def beverton_holt(
@@ -145,7 +167,6 @@ def beverton_holt(
     t0: ArrayLike,
     capture_age: ArrayLike,
     recruit_age: ArrayLike | None = None,
-    max_age: ArrayLike | None = None,
 ) -> Array:
     r"""Beverton and Holt's yield per recruit, for fish that grow and die continuously.
 
@@ -160,7 +181,7 @@ def beverton_holt(
     Parameters
     ----------
     fishing_mortality, natural_mortality
-        F and M. M must be above zero.
+        F and M, per year.
     w_inf, k, t0
         The growth curve: limiting weight, yearly growth coefficient, and age at zero length.
     capture_age
@@ -168,20 +189,24 @@ def beverton_holt(
     recruit_age
         The age :math:`t_r` at which recruits are counted; by default ``capture_age``. Fix it when
         comparing ages at first capture, or the fish that die while waiting go uncounted.
-    max_age
-        The age beyond which no fish is caught; by default there is none.
+
+    Returns
+    -------
+    ndarray
+        Yield per recruit, in the unit of ``w_inf``.
 
     Examples
     --------
     The value that TropFishR 1.6.5 gives:
 
     >>> growth = dict(w_inf=286, k=0.37, t0=-0.2)
-    >>> print(beverton_holt(0.5, 1.1, **growth, capture_age=1, recruit_age=0.4).round(7))
+    >>> ages = dict(capture_age=1, recruit_age=0.4)
+    >>> print(beverton_holt(0.5, 1.1, **growth, **ages).round(7))
     5.7861543
     """
     given = {
         "fishing_mortality": check.non_negative("fishing_mortality", fishing_mortality),
-        "natural_mortality": check.positive("natural_mortality", natural_mortality),
+        "natural_mortality": check.non_negative("natural_mortality", natural_mortality),
         "w_inf": check.positive("w_inf", w_inf),
         "k": check.positive("k", k),
         "t0": check.finite("t0", t0),
@@ -190,36 +215,37 @@ def beverton_holt(
             "recruit_age", capture_age if recruit_age is None else recruit_age
         ),
     }
-    if max_age is not None:
-        given["max_age"] = check.finite("max_age", max_age)
     check.broadcastable(**given)
-    f, m, w, growth, origin, tc, tr = list(given.values())[:7]
+    f, m, w, growth, origin, tc, tr = given.values()
     check.require("capture_age", tc, tc >= tr, "be at least recruit_age")
     check.require("capture_age", tc, tc >= origin, "be at least t0")
-    span = given.get("max_age", np.inf) - tc
-    check.require("capture_age", tc, span >= 0, "be at most max_age")
 
-    total = 0.0
-    for n, u in enumerate((1, -3, 3, -1)):
-        rate = f + m + n * growth
-        total = total + u * np.exp(-n * growth * (tc - origin)) * -np.expm1(-rate * span) / rate
-    return f * w * np.exp(-m * (tc - tr)) * total
+    total = sum(
+        u * np.exp(-n * growth * (tc - origin)) * f / (m + LEAST_Z + f + n * growth)
+        for n, u in enumerate((1, -3, 3, -1))
+    )
+    return w * np.exp(-m * (tc - tr)) * total
 
 
 def f01(fishing_mortality: ArrayLike, yield_per_recruit: ArrayLike) -> Array:
-    """F0.1: the F at which a yield curve's slope has fallen to a tenth of its slope at F = 0.
+    r"""F0.1: the F at which a yield curve's slope has fallen to a tenth of its slope at F = 0.
+
+    .. math:: Y'(F_{0.1}) = 0.1\, Y'(0)
+
+    Here :math:`Y` is yield per recruit. This is a standard reference point, which the book uses
+    on its project page.
 
     Parameters
     ----------
     fishing_mortality
-        A rising series from 0. Steps of 0.005 give about three decimal places.
+        F, per year: a rising series from 0. Steps of 0.005 give about three decimal places.
     yield_per_recruit
-        The yield at each F, along the last axis.
+        The yield at each F, in any unit, along the last axis.
 
     Returns
     -------
-    numpy.ndarray
-        F0.1 for each curve, or infinity where it lies beyond the series.
+    ndarray
+        F0.1 for each curve, per year, or infinity where it lies beyond the series.
 
     Examples
     --------

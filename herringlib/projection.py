@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from herringlib import _axes
 from herringlib import _validate as check
+from herringlib._catch import LEAST_Z, dying_and_alive
 from herringlib._validate import Array
 from herringlib.recruitment import _curve, _curve_arguments
 
@@ -43,16 +44,10 @@ def _biology(
     natural_mortality: ArrayLike, weight: ArrayLike, maturity: ArrayLike, selectivity: ArrayLike
 ) -> dict[str, Array]:
     """The checked arguments, each with a value for every age."""
-    given = {
-        "natural_mortality": check.positive("natural_mortality", natural_mortality),
-        "weight": check.non_negative("weight", weight),
-        "maturity": check.proportion("maturity", maturity),
-        "selectivity": check.non_negative("selectivity", selectivity),
-    }
-    ages = check.same_length(weight=given["weight"])
-    if ages < 2:
+    by_age = _axes.stock_by_age(natural_mortality, weight, maturity, selectivity)
+    if by_age["weight"].shape[-1] < 2:
         raise ValueError("weight must cover two or more ages, the last being the plus group")
-    return {name: _axes.series(name, x, ages, "age of weight") for name, x in given.items()}
+    return by_age
 
 
 def _shared_shape(by_age: dict[str, Array], others: dict[str, Array]) -> tuple[int, ...]:
@@ -71,12 +66,28 @@ def depleted_start(
     *,
     selectivity: ArrayLike = 1.0,
 ) -> Array:
-    """Numbers at age in a stock that steady fishing has brought down to ``biomass``.
+    r"""Numbers at age in a stock that steady fishing has brought down to ``biomass``.
 
     The recruits are those that the stock-recruitment curve gives at that biomass. The older ages
     thin out under the one constant F that would hold the stock there. By default that F falls on
-    every age, as it did on North Sea herring before the closure. The arguments are those of
-    :func:`project`.
+    every age, as it did on North Sea herring before the closure.
+
+    .. math:: N_1 = R(B), \qquad N_{a+1} = N_a e^{-Z_a}, \qquad Z_a = s_a F + M
+
+    The plus group is then divided by :math:`1 - e^{-Z}`, to hold all the older ages. This start is
+    the book's own assumption: Shepherd (1980) gives none.
+
+    Parameters
+    ----------
+    biomass
+        :math:`B`, the spawning biomass, in the unit of ``threshold``.
+    natural_mortality, weight, maturity, a, threshold, beta, selectivity
+        As for :func:`project`.
+
+    Returns
+    -------
+    ndarray
+        Numbers, in the unit of the recruits, with age on the last axis.
 
     Raises
     ------
@@ -88,7 +99,8 @@ def depleted_start(
     --------
     >>> weight = [50, 126, 176, 211, 243, 251, 267, 271]
     >>> maturity = [0, 0, 1, 1, 1, 1, 1, 1]
-    >>> print(depleted_start(200e3, 0.1, weight, maturity, 0.023, 0.41e6, 1.0)[:2].round(-2))
+    >>> start = depleted_start(2e5, 0.1, weight, maturity, 0.023, 0.41e6, 1.0)
+    >>> print(start[:2].round(-2))
     [3100. 1300.]
     """
     b = check.positive("biomass", biomass)
@@ -103,7 +115,7 @@ def depleted_start(
         survival = np.exp(-m) * spared[..., None] ** s
         alive = np.ones_like(survival)
         alive[..., 1:] = survival[..., :-1].cumprod(axis=-1)
-        alive[..., -1] /= 1 - survival[..., -1]
+        alive[..., -1] /= np.maximum(1 - survival[..., -1], 1e-100)  # Finite, if none die.
         return recruits * alive
 
     def spawners(spared: Array) -> Array:
@@ -126,14 +138,14 @@ def _catch_and_slope(f: Array, stock: Array, s: Array, m: Array) -> tuple[Array,
     """
     fishing = s * f
     z = fishing + m
-    dying = -np.expm1(-z)
-    mean_alive = dying / z
+    dying, mean_alive = dying_and_alive(z)
     slope = (m * mean_alive + fishing * (1 - dying)) / z
     return f * _sum_of_products(stock, mean_alive), _sum_of_products(stock, slope)
 
 
 def _sum_of_products(x: Array, y: Array) -> Array:
-    return np.einsum("a...,a...->...", x, y)
+    """The sum over the first axis. With one group of ages, the usual case, there is none to do."""
+    return x[0] * y[0] if len(x) == 1 else np.einsum("a...,a...->...", x, y)
 
 
 def _take(wanted: Array, stock: Array, s: Array, m: Array, max_f: Array) -> tuple[Array, Array]:
@@ -144,7 +156,7 @@ def _take(wanted: Array, stock: Array, s: Array, m: Array, max_f: Array) -> tupl
     f = np.minimum(-np.log1p(-np.minimum(wanted / available, 0.99)), max_f)
     for _ in range(100):
         catch, slope = _catch_and_slope(f, stock, s, m)
-        better = np.clip(f + (wanted - catch) / (slope + tiny), 0, max_f)
+        better = np.minimum(np.maximum(f + (wanted - catch) / (slope + tiny), 0), max_f)
         change, f = better - f, better
         # The error left is about the square of the last change.
         if np.abs(change).max() < 1e-5:
@@ -157,7 +169,7 @@ def _ask(policy: Callable[[Array], ArrayLike], estimate: Array) -> Array:
     shape = check.broadcastable(policy=f, estimated_biomass=estimate)
     if shape[-1] != estimate.shape[-1]:
         raise ValueError("policy must return one F a replicate: give its parameters as columns")
-    return np.broadcast_to(f, shape)
+    return f if f.shape == shape else np.broadcast_to(f, shape)
 
 
 def project(
@@ -210,7 +222,7 @@ def project(
         A function from an array of estimated spawning biomass to F. It sees this year's estimate
         alone, so a fishery that opens at some biomass closes again below it.
     natural_mortality, weight, maturity, selectivity
-        As in :func:`herringlib.per_recruit.per_recruit`. M must be above zero.
+        As in :func:`herringlib.per_recruit.per_recruit`.
     a, threshold, beta
         The curve of mean recruitment, as in :func:`herringlib.recruitment.shepherd`.
     years, replicates
@@ -229,16 +241,23 @@ def project(
         Calls with the same seed and number of replicates meet the same luck, whatever the policy
         or parameters, as do all the parameter values within one call.
 
+    Returns
+    -------
+    Projection
+        Biomass, recruits, catch and F in each replicate and year.
+
     Examples
     --------
-    >>> stock = 0.1, [50, 126, 176, 211, 243, 251, 267, 271], [0, 0, 1, 1, 1, 1, 1, 1]
-    >>> curve = 0.023, 0.41e6, 1.0
-    >>> start = depleted_start(200e3, *stock, *curve)
-    >>> run = project(start, lambda estimate: 0.3, *stock, *curve, years=100)
+    >>> weight = [50, 126, 176, 211, 243, 251, 267, 271]
+    >>> maturity = [0, 0, 1, 1, 1, 1, 1, 1]
+    >>> stock = 0.1, weight, maturity, 0.023, 0.41e6, 1.0
+    >>> start = depleted_start(200e3, *stock)
+    >>> run = project(start, lambda estimate: 0.3, *stock, years=100)
     >>> print(run.catch[0, -1].round(-3))
     866000.0
     >>> f = np.array([0.1, 0.2, 0.3])[:, None]
-    >>> run = project(start, lambda _: f, *stock, *curve, replicates=200, recruitment_sd=0.5)
+    >>> chance = dict(replicates=200, recruitment_sd=0.5)
+    >>> run = project(start, lambda estimate: f, *stock, **chance)
     >>> run.biomass.shape
     (3, 200, 50)
     """
@@ -257,8 +276,8 @@ def project(
         "bycatch": check.non_negative("bycatch", bycatch),
         "max_f": check.positive("max_f", max_f),
     }
-    years, replicates = _axes.count("years", years), _axes.count("replicates", replicates)
-    rng = np.random.default_rng(_axes.count("seed", seed, least=0))
+    years, replicates = check.count("years", years), check.count("replicates", replicates)
+    rng = np.random.default_rng(check.count("seed", seed, least=0))
     shape = _shared_shape(by_age, curve | options | {"replicates": np.empty(replicates)})
     if shape[-1] != replicates:
         raise ValueError(
@@ -280,7 +299,7 @@ def project(
     _, first, group = np.unique(rates, axis=0, return_index=True, return_inverse=True)
     fished = [g for g, age in enumerate(first) if s[age].any()] or [0]
     in_catch = np.einsum("ga,a...->ga...", np.equal.outer(fished, group), w * s)
-    s, m, spawning = s[first], m[first], w * mature
+    s, m, spawning = s[first], m[first] + LEAST_Z, w * mature
     fished_rates = s[fished], m[fished]
 
     record = np.empty((4, years, *shape))
@@ -317,7 +336,13 @@ def years_to_recovery(biomass: ArrayLike, target_biomass: ArrayLike) -> Array:
     biomass
         Spawning biomass, with years on the last axis.
     target_biomass
-        The biomass that counts as recovered. It broadcasts against the other axes.
+        The biomass that counts as recovered, in the same unit. It broadcasts against the other
+        axes.
+
+    Returns
+    -------
+    ndarray
+        Whole years, or infinity, for each series.
 
     Examples
     --------
@@ -327,6 +352,7 @@ def years_to_recovery(biomass: ArrayLike, target_biomass: ArrayLike) -> Array:
     b = check.non_negative("biomass", biomass)
     target = check.positive("target_biomass", target_biomass)
     check.same_length(biomass=b)
+    _axes.refuse_gaps("biomass", biomass)
     check.broadcastable(biomass=b[..., 0], target_biomass=target)
     reached = b >= target[..., None]
     return np.where(reached.any(axis=-1), reached.argmax(axis=-1), np.inf)[()]

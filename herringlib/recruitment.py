@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from herringlib import _axes
 from herringlib import _validate as check
 from herringlib._validate import Array
 
@@ -26,7 +25,17 @@ __all__ = [
 
 
 class Equilibrium(NamedTuple):
-    """The spawning biomass, yearly recruits and yearly catch by weight of a steady stock."""
+    """A steady stock.
+
+    Attributes
+    ----------
+    biomass
+        Spawning biomass.
+    recruits
+        Recruits each year.
+    catch
+        Weight caught each year, in the unit of the biomass.
+    """
 
     biomass: Array
     recruits: Array
@@ -34,7 +43,17 @@ class Equilibrium(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    """Years of spawning, the biomass that spawned, and the recruits that came of it."""
+    """Stock and recruits, as :func:`pair` matches them.
+
+    Attributes
+    ----------
+    year
+        The years of spawning.
+    biomass
+        The biomass that spawned.
+    recruits
+        The recruits that came of it.
+    """
 
     year: NDArray[np.int64]
     biomass: Array
@@ -42,7 +61,19 @@ class Pairs(NamedTuple):
 
 
 class RecruitmentFit(NamedTuple):
-    """A fitted curve. ``sigma`` is the standard deviation of log recruits about it."""
+    """The result of :func:`fit`. The first three fields are the arguments of :func:`shepherd`.
+
+    Attributes
+    ----------
+    a
+        Recruits per unit of biomass in a very small stock.
+    threshold
+        K, in the unit of the biomass.
+    beta
+        The degree of compensation, as it was given.
+    sigma
+        The standard deviation of log recruits about the curve.
+    """
 
     a: float
     threshold: float
@@ -70,13 +101,18 @@ def shepherd(biomass: ArrayLike, a: ArrayLike, threshold: ArrayLike, beta: Array
     Parameters
     ----------
     biomass
-        Spawning biomass, B.
+        Spawning biomass, B, in any unit.
     a
         Recruits per unit of biomass in a very small stock: the slope at the origin.
     threshold
         The biomass K at which crowding halves the recruits per unit of biomass.
     beta
         The degree of compensation: 1 gives Beverton and Holt's curve, and more gives a dome.
+
+    Returns
+    -------
+    ndarray
+        Recruits, in the unit of ``a`` times ``biomass``.
 
     Examples
     --------
@@ -98,11 +134,24 @@ def threshold_through(
 
     .. math:: K = B \left(\frac{a B}{R} - 1\right)^{-1/\beta}
 
+    Parameters
+    ----------
+    biomass, recruits
+        :math:`B` and :math:`R` at the point.
+    a, beta
+        As for :func:`shepherd`.
+
+    Returns
+    -------
+    ndarray
+        :math:`K`, in the unit of ``biomass``.
+
     Examples
     --------
     Table 3 of Shepherd (1980), in millions of tonnes:
 
-    >>> print((threshold_through(1.2e6, 7000, 0.023, [1.0, 1.2, 1.4]) / 1e6).round(2))
+    >>> k = threshold_through(1.2e6, 7000, 0.023, [1.0, 1.2, 1.4])
+    >>> print((k / 1e6).round(2))
     [0.41 0.49 0.56]
     """
     b, r = check.positive("biomass", biomass), check.positive("recruits", recruits)
@@ -125,15 +174,26 @@ def equilibrium(
 
         B = K \left(a \, (B/R) - 1\right)^{1/\beta}, \qquad R = \frac{B}{B/R}, \qquad Y = R\,(Y/R)
 
-    Where biomass per recruit is 1 / a or less the stock collapses, and all three are 0. The first
-    two arguments are the results of :func:`herringlib.per_recruit.per_recruit`, and the rest are
-    those of :func:`shepherd`. All broadcast together.
+    Where biomass per recruit is 1 / a or less the stock collapses, and all three are 0.
+
+    Parameters
+    ----------
+    yield_per_recruit, biomass_per_recruit
+        :math:`Y/R` and :math:`B/R`, from :func:`herringlib.per_recruit.per_recruit`.
+    a, threshold, beta
+        As for :func:`shepherd`.
+
+    Returns
+    -------
+    Equilibrium
+        :math:`B`, :math:`R` and :math:`Y`. Biomass and catch are in the unit of ``threshold``.
 
     Examples
     --------
     His curve A, fished from age 1 at F = 0.3 and 0.9, in tonnes:
 
-    >>> print(equilibrium([107.4, 78.4], [299.9, 41.5], 0.023, 0.41e6, 1.0).catch.round(-3))
+    >>> steady = equilibrium([107.4, 78.4], [299.9, 41.5], 0.023, 0.41e6, 1.0)
+    >>> print(steady.catch.round(-3))
     [866000.      0.]
     """
     given = {
@@ -146,13 +206,6 @@ def equilibrium(
     biomass = k * surplus ** (1 / compensation)
     recruits = biomass / np.where(bpr > 0, bpr, 1)
     return Equilibrium(biomass, recruits, recruits * ypr)
-
-
-def _one_series_each(**arrays: Array) -> int:
-    for name, array in arrays.items():
-        if array.ndim != 1:
-            raise ValueError(f"{name} must be one series, but has shape {array.shape}")
-    return check.same_length(**arrays)
 
 
 def pair(year: ArrayLike, biomass: ArrayLike, recruits: ArrayLike, *, lag: int) -> Pairs:
@@ -169,46 +222,57 @@ def pair(year: ArrayLike, biomass: ArrayLike, recruits: ArrayLike, *, lag: int) 
         Years from spawning to recruitment. For autumn spawners aged in winter rings, this is one
         more than the recruits' age.
 
+    Returns
+    -------
+    Pairs
+        The pairs in order of year, in the units given.
+
     Examples
     --------
-    >>> pairs = pair([1970, 1971, 1973, 1974], [5, 6, 7, 8], [10, 20, 30, 40], lag=1)
+    >>> year = [1970, 1971, 1973, 1974]
+    >>> pairs = pair(year, [5, 6, 7, 8], [10, 20, 30, 40], lag=1)
     >>> print(pairs.year, pairs.biomass, pairs.recruits)
     [1970 1973] [5. 7.] [20. 40.]
     """
-    years = check.finite("year", year)
-    b, r = check.numeric("biomass", biomass), check.numeric("recruits", recruits)
-    lag = _axes.count("lag", lag, least=0)
-    _one_series_each(year=years, biomass=b, recruits=r)
-    check.require("year", years, years % 1 == 0, "be a whole number")
+    years = check.whole("year", year)
+    b = check.non_negative_or_missing("biomass", biomass)
+    r = check.non_negative_or_missing("recruits", recruits)
+    lag = check.count("lag", lag, least=0)
+    check.one_series_each(year=years, biomass=b, recruits=r)
     distinct, times = np.unique(years, return_counts=True)
     if times.max() > 1:
         raise ValueError(f"year must not repeat, but {distinct[times.argmax()]:.0f} does")
-    for name, values in (("biomass", b), ("recruits", r)):
-        check.non_negative(name, np.where(np.isnan(values), 0, values))
 
     spawned, parents, young = np.intersect1d(years, years - lag, return_indices=True)
     known = ~np.isnan(b[parents] + r[young])
     return Pairs(spawned[known].astype(np.int64), b[parents][known], r[young][known])
 
 
-def fit(biomass: ArrayLike, recruits: ArrayLike, *, beta: float | None = 1.0) -> RecruitmentFit:
+def fit(biomass: ArrayLike, recruits: ArrayLike, *, beta: float = 1.0) -> RecruitmentFit:
     r"""Fit :func:`shepherd` to paired stock and recruits, by least squares on log recruits.
+
+    .. math:: \min_{a, K} \sum_i \left[\ln R_i - \ln \frac{a B_i}{1 + (B_i / K)^\beta}\right]^2
 
     The curve is that of median recruitment. The mean is :math:`e^{\sigma^2/2}` times as high.
 
     Parameters
     ----------
     biomass, recruits
-        Series above zero, already matched, as :func:`pair` gives them.
+        Series above zero, in any units, already matched, as :func:`pair` gives them.
     beta
-        The degree of compensation to hold fixed, or None to estimate it. Few data sets can.
+        The degree of compensation to hold fixed. Few data sets can settle it.
+
+    Returns
+    -------
+    RecruitmentFit
+        The curve, in the units of the data, and the scatter about it.
 
     Raises
     ------
     ValueError
-        If there are fewer than 4 pairs (5 to estimate ``beta``), or the fit does not converge.
-        That includes data that cannot place the curve's bend: a best threshold more than 100
-        times outside the range of the biomass, or a best ``beta`` outside 0.1 to 10.
+        If there are fewer than 4 pairs, or the fit does not converge. That includes data that
+        cannot place the curve's bend: a best threshold more than 100 times outside the range of
+        the biomass.
 
     Examples
     --------
@@ -220,43 +284,37 @@ def fit(biomass: ArrayLike, recruits: ArrayLike, *, beta: float | None = 1.0) ->
     from scipy.optimize import least_squares
 
     b, r = check.positive("biomass", biomass), check.positive("recruits", recruits)
-    if beta is not None and check.positive("beta", beta).ndim:
-        raise ValueError("beta must be one number, or None to estimate it")
-    points, fitted = _one_series_each(biomass=b, recruits=r), 2 + (beta is None)
-    if points < fitted + 2:
-        raise ValueError(
-            f"too few points: biomass and recruits need {fitted + 2} pairs, but have {points}"
-        )
-    if np.unique(b).size < fitted:
-        raise ValueError(f"biomass must take {fitted} or more different values")
+    shape = check.single("beta", check.positive("beta", beta))
+    points = check.one_series_each(biomass=b, recruits=r)
+    if points < 4:
+        raise ValueError(f"too few points: biomass and recruits need 4 pairs, but have {points}")
+    if np.ptp(b) == 0:
+        raise ValueError("biomass must take 2 or more different values")
 
-    def log_a(logs: Array) -> Array:
-        """The log a that each point implies, given log K and perhaps log beta. The mean is best."""
-        shape = np.exp(logs[1]) if beta is None else beta
-        return np.log(r / _curve(b, 1.0, np.exp(logs[0]), shape))
+    def log_a(log_k: Array) -> Array:
+        """The log a that each point implies, given log K. Their mean is the best."""
+        return np.log(r / _curve(b, 1.0, np.exp(log_k), shape))
 
-    def residuals(logs: Array) -> Array:
-        implied = log_a(logs)
+    def residuals(log_k: Array) -> Array:
+        implied = log_a(log_k)
         return implied - implied.mean()
 
-    low, high = np.log([[b.min() / 100, 0.1], [b.max() * 100, 10]])[:, : fitted - 1]
+    low, high = np.log([b.min() / 100, b.max() * 100])
     # A coarse search first: the sum of squares is nearly flat far from the data.
-    starts = np.stack(np.meshgrid(*np.linspace(low, high, 25).T)).reshape(fitted - 1, -1)
-    start = starts[:, log_a(starts[..., None]).var(axis=-1).argmin()]
+    starts = np.linspace(low, high, 25)
+    start = starts[log_a(starts[:, None]).var(axis=-1).argmin()]
     best = least_squares(residuals, start, bounds=(low - 1, high + 1), ftol=1e-13, gtol=1e-13)
-    if best.x[0] < low[0]:
+    if best.x[0] < low:
         cause = "recruits do not fall off at low biomass, so the slope a is unknown"
-    elif best.x[0] > high[0]:
+    elif best.x[0] > high:
         cause = "recruits do not level off at high biomass, so the threshold is unknown"
-    elif not low[-1] <= best.x[-1] <= high[-1]:
-        cause = "the data do not settle beta, so give it a fixed value"
     elif not best.success:
         cause = best.message
     else:
         return RecruitmentFit(
             a=float(np.exp(log_a(best.x).mean())),
             threshold=float(np.exp(best.x[0])),
-            beta=float(np.exp(best.x[1]) if beta is None else beta),
-            sigma=float(np.sqrt(2 * best.cost / (points - fitted))),
+            beta=shape,
+            sigma=float(np.sqrt(2 * best.cost / (points - 2))),
         )
     raise ValueError(f"the fit of recruits to biomass did not converge: {cause}")

@@ -22,7 +22,17 @@ __all__ = [
 
 
 class Interval(NamedTuple):
-    """An ``estimate`` with its ``low`` and ``high`` confidence limits, all in the same unit."""
+    """An estimate with its confidence limits, all in the same unit.
+
+    Attributes
+    ----------
+    estimate
+        The best single value.
+    low
+        The lower limit.
+    high
+        The upper limit.
+    """
 
     estimate: Array
     low: Array
@@ -30,10 +40,20 @@ class Interval(NamedTuple):
 
 
 class Clumping(NamedTuple):
-    """A test of whether tags are spread at random among catches: see :func:`clumping`."""
+    """The result of :func:`clumping`.
+
+    Attributes
+    ----------
+    chi_square
+        Pearson's statistic.
+    dispersion
+        The statistic over one less than the number of catches: near 1 for a random spread, and
+        larger for a clumped one.
+    p_value
+        The chance of so large a statistic from a random spread.
+    """
 
     chi_square: Array
-    degrees_of_freedom: int
     dispersion: Array
     p_value: Array
 
@@ -44,12 +64,6 @@ def _recaptures(name: str, recaptured: ArrayLike, released: str, tagged: Array) 
     check.broadcastable(**{released: tagged, name: count})
     check.require(name, count, count > 0, "be above zero (no recaptures give no estimate)")
     return check.require(name, count, count <= tagged, f"not exceed the release, {released}")
-
-
-def _tail(level: ArrayLike) -> Array:
-    """The probability left outside each end of an interval."""
-    value = check.positive("level", level)
-    return (1 - check.require("level", value, value < 1, "be below 1")) / 2
 
 
 def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
@@ -165,12 +179,13 @@ def stock_interval(
     >>> round(stock.low), round(stock.estimate), round(stock.high)
     (1619, 2500, 4093)
     """
-    phi, tail = check.positive("dispersion", dispersion), _tail(level)
+    phi, tail = check.positive("dispersion", dispersion), check.tail(level)
     stock = stock_size(tagged, examined, recaptured, survival=survival)
     check.broadcastable(estimate=stock, dispersion=phi)
     n = np.asarray(recaptured, dtype=float) / phi
     low = stock * n / special.gammaincinv(n + 1, 1 - tail)
-    high = stock * n / special.gammaincinv(n, tail)
+    with np.errstate(divide="ignore", over="ignore"):  # A tiny n sets no upper limit.
+        high = stock * n / special.gammaincinv(n, tail)
     return Interval(stock * np.ones_like(low), low, high)
 
 
@@ -249,7 +264,7 @@ def survival_interval(
     >>> print(f"{survival.low:.2f} to {survival.high:.2f}")
     0.48 to 1.15
     """
-    phi, tail = check.positive("dispersion", dispersion), _tail(level)
+    phi, tail = check.positive("dispersion", dispersion), check.tail(level)
     ratio = survival_ratio(tagged_first, recaptured_first, tagged_second, recaptured_second)
     check.broadcastable(estimate=ratio, dispersion=phi)
     n1 = np.asarray(recaptured_first, dtype=float) / phi
@@ -259,7 +274,8 @@ def survival_interval(
     least_second = special.betaincinv(n2, n1 + 1, tail)
     releases = ratio * n2 / n1
     low = releases * least_first / (1 - least_first)
-    high = releases * (1 - least_second) / least_second
+    with np.errstate(divide="ignore", over="ignore"):  # A tiny n2 sets no upper limit.
+        high = releases * (1 - least_second) / least_second
     return Interval(ratio * np.ones_like(low), low, high)
 
 
@@ -280,9 +296,7 @@ def clumping(recaptured: ArrayLike, examined: ArrayLike) -> Clumping:
     Returns
     -------
     Clumping
-        ``chi_square`` is :math:`X^2`, and ``degrees_of_freedom`` is one less than the number of
-        catches. ``dispersion`` is the first over the second: near 1 for a random spread, and
-        larger for a clumped one. ``p_value`` is the chance of so large an :math:`X^2` at random.
+        :math:`X^2`, the dispersion that it implies, and its p-value. None has a unit.
 
     Examples
     --------
@@ -299,4 +313,4 @@ def clumping(recaptured: ArrayLike, examined: ArrayLike) -> Clumping:
     check.require("recaptured", total, total > 0, "sum to more than zero (no recaptures to test)")
     expected = total[..., None] * c / c.sum(axis=-1, keepdims=True)
     chi_square = ((r - expected) ** 2 / expected).sum(axis=-1)
-    return Clumping(chi_square, freedom, chi_square / freedom, special.chdtrc(freedom, chi_square))
+    return Clumping(chi_square, chi_square / freedom, special.chdtrc(freedom, chi_square))

@@ -77,7 +77,7 @@ def test_bad_input_is_named(method, name, value):
         method(**{"catch": CATCH, "natural_mortality": 0.2, "terminal_f": 0.3, name: value})
 
 
-def simulated_table(plus_group=True):
+def simulated_table():
     """Numbers, M and F of a stock in which ages 3 and up are equally catchable."""
     rng = np.random.default_rng(2)
     f = rng.uniform(0.1, 0.6, (20, 1)) * np.minimum(np.arange(1, 9) / 3, 1)
@@ -86,23 +86,22 @@ def simulated_table(plus_group=True):
     for y in range(1, 20):
         survivors = numbers[y - 1] * np.exp(-f[y - 1] - m[y - 1])
         numbers[y, 1:] = survivors[:-1]
-        numbers[y, -1] += plus_group * survivors[-1]
+        numbers[y, -1] += survivors[-1]
     return numbers, m, f
 
 
-@pytest.mark.parametrize("plus_group", [True, False])
-def test_table_recovers_a_simulated_stock(plus_group):
-    numbers, m, f = simulated_table(plus_group)
-    rebuilt = pope_table(catch_from_numbers(numbers, m, f), m, f[-1], plus_group=plus_group)
+def test_table_recovers_a_simulated_stock():
+    numbers, m, f = simulated_table()
+    rebuilt = pope_table(catch_from_numbers(numbers, m, f), m, f[-1])
     assert_allclose(rebuilt, (numbers, f), rtol=0.015)
 
 
 def test_table_follows_its_stated_rules():
     numbers, m, f = simulated_table()
     catch = catch_from_numbers(numbers, m, f) * np.random.default_rng(3).uniform(0.7, 1.3, f.shape)
-    n, f = pope_table(catch, m, 0.4, ages_averaged=2)
+    n, f = pope_table(catch, m, 0.4)
     assert_allclose(f[-1], 0.4)
-    assert_allclose(f[:-1, 6], f[:-1, 4:6].mean(axis=1))
+    assert_allclose(f[:-1, 6], f[:-1, 3:6].mean(axis=1))
     assert_allclose(f[:, 7], f[:, 6])
     assert_allclose(n[:, 7], numbers_from_catch(catch[:, 7], m[:, 7], f[:, 7]))
     diagonal = np.arange(5, 12), np.arange(7)
@@ -141,7 +140,6 @@ def test_table_broadcasts_over_terminal_f_and_m():
         ("catch", np.full((4, 5), np.nan)),
         ("natural_mortality", np.ones((3, 5))),
         ("terminal_f", np.ones(4)),
-        ("ages_averaged", 0),
     ],
 )
 def test_bad_table_input_is_named(name, value):

@@ -28,19 +28,19 @@ def test_pooled_index_follows_zijlstra_and_postuma_step_by_step():
 
 def test_pooled_index_recovers_abundance_whatever_each_fleets_unit():
     stock = np.array([5.0, 3.0, 0.0, 4.0])
-    assert_allclose(pooled_index(np.outer([2, 700, 0.01], stock), standard=1), 700 * stock)
+    assert_allclose(pooled_index(np.outer([700, 2, 0.01], stock)), 700 * stock)
 
 
 def test_the_standard_sets_the_level_of_the_index_and_not_its_shape():
     cpue = np.random.default_rng(3).uniform(1, 50, (3, 8))
-    first, last = pooled_index(cpue), pooled_index(cpue, standard=2)
+    first, last = pooled_index(cpue), pooled_index(cpue[::-1])
     assert_allclose([first.mean(), last.mean()], cpue[[0, 2]].mean(axis=1))
     assert_allclose(first / first.mean(), last / last.mean())
 
 
 def test_pooled_index_broadcasts_over_replicates():
     cpue = np.random.default_rng(4).uniform(1, 50, (5, 3, 8))
-    options = {"standard": 1, "areas": ["b", "a", "b"]}
+    options = {"areas": ["b", "a", "b"]}
     assert_allclose(pooled_index(cpue, **options), [pooled_index(one, **options) for one in cpue])
 
 
@@ -63,20 +63,18 @@ def test_two_year_mean_of_one_year_is_missing():
         (lambda: total_effort(1, np.nan), "index must be a finite"),
         (lambda: total_effort([1, 2], [1, 2, 3]), "lengths do not match"),
         (lambda: pooled_index([1, 2]), "cpue must have a row for each fishery"),
-        (lambda: pooled_index([[], []]), "cpue must have a row for each fishery"),
+        (lambda: pooled_index([[], []]), "cpue must .* is empty"),
         (lambda: pooled_index([[1, 2], [3]]), "cpue must be a number or an array"),
         (lambda: pooled_index([[1, 2], [3, np.nan]]), "cpue must be a finite.*position 1, 1"),
         (lambda: pooled_index([[1, 2], [0, 0]]), "cpue must total more than zero"),
-        (lambda: pooled_index([[1, 2]], standard=1), "standard must be a row from 0 to 0"),
-        (lambda: pooled_index([[1, 2]], standard="north"), "standard must be a row"),
         (lambda: pooled_index([[1], [2]], areas=["north"]), "areas must list one area"),
         (lambda: two_year_mean([1, -2], [1, 2]), "effort must not be negative"),
         (lambda: two_year_mean([1, np.inf], [1, 2]), "effort must be a finite"),
         (lambda: two_year_mean([1, 2], [1, 2, 3]), "lengths do not match"),
-        (lambda: two_year_mean([1, 2], [2, 1]), "years must rise"),
+        (lambda: two_year_mean([1, 2], [2, 1]), "year must rise"),
         (lambda: two_year_mean([1, 2], [2, 2]), "no year repeated"),
-        (lambda: two_year_mean([1, 2], [1.5, 2.5]), "years must be whole"),
-        (lambda: two_year_mean([1, 2], [[1, 2]]), "years must be a single series"),
+        (lambda: two_year_mean([1, 2], [1.5, 2.5]), "year must be a whole"),
+        (lambda: two_year_mean([1, 2], [[1, 2]]), "year must be a single series"),
     ],
 )
 def test_bad_input_is_refused_by_name(call, message):

@@ -39,8 +39,8 @@ def test_a_perfect_line_and_its_negative_intercept_come_back_as_they_are():
 
 
 def test_constant_mortality_is_all_natural():
-    fit = regress_on_effort([1, 2, 4], [0.25, 0.25, 0.25])
-    assert_allclose([fit.slope, fit.intercept, fit.r, fit.p_value], [0, 0.25, 0, 1])
+    fit = regress_on_effort([1, 2, 4], [0.1, 0.1, 0.1])
+    assert_allclose([fit.slope, fit.intercept, fit.r, fit.p_value], [0, 0.1, 0, 1], atol=1e-12)
 
 
 @pytest.mark.parametrize(("level", "years"), [(0.95, 14), (0.8, 4)])
@@ -87,7 +87,7 @@ def test_catch_curve_broadcasts_over_cohorts():
         (lambda: correlation_p(0.5, 2), "n must be at least 3"),
         (lambda: correlation_p(0.5, 7.5), "n must be a whole number"),
         (lambda: catch_curve([3, 4, 5], [9, 0, 1]), "catch must be above zero"),
-        (lambda: catch_curve([3, 4], [9, 1]), "too few points.*ages has 2"),
+        (lambda: catch_curve([3, 4], [9, 1]), "too few points.*age has 2"),
     ],
 )
 def test_bad_input_is_refused_by_name(call, message):

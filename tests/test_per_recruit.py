@@ -45,6 +45,12 @@ def test_a_cut_off_allows_fish_that_never_die():
     assert_allclose(per_recruit(0, 0, [1, 2], 1, cut_off=4), (0, 7))
 
 
+def test_without_natural_mortality_every_recruit_is_caught_in_the_end():
+    assert_allclose(per_recruit([0.1, 2], 0, [5, 5, 5], 1).yield_per_recruit, 5)
+    with pytest.raises(ValueError, match="natural_mortality must .* not fished"):
+        per_recruit([0, 0.1], 0, [5, 5, 5], 1)
+
+
 def test_a_grid_equals_separate_calls():
     f, m = np.linspace(0, 1, 8), np.linspace(0.1, 0.3, 8)
     together = np.array(per_recruit(f, **STOCK | {"natural_mortality": m[:, None, None]}))
@@ -56,7 +62,7 @@ def test_a_grid_equals_separate_calls():
     ("name", "value"),
     [
         ("fishing_mortality", -0.1),
-        ("natural_mortality", 0),
+        ("natural_mortality", -0.1),
         ("natural_mortality", [0.1, 0.2]),
         ("weight", 100),
         ("maturity", 100),
@@ -76,18 +82,18 @@ def test_beverton_holt_matches_tropfishr():
     assert_allclose(beverton_holt([0, 0.5], 1.1, **GROWTH), [0, 5.7861543], atol=5e-8, rtol=0)
 
 
-@pytest.mark.parametrize("max_age", [None, 1, 4])
-def test_beverton_holt_is_the_integral_of_catch_by_weight(max_age):
+@pytest.mark.parametrize("m", [0, 0.2])
+def test_beverton_holt_is_the_integral_of_catch_by_weight(m):
     def rate(t):
-        alive = np.exp(-0.2 * (t - 0.4) - 0.5 * (t - 1))
+        alive = np.exp(-m * (t - 0.4) - 0.5 * (t - 1))
         return 0.5 * alive * 286 * (1 - np.exp(-0.37 * (t + 0.2))) ** 3
 
-    expected, _ = quad(rate, 1, max_age or np.inf)
-    assert_allclose(beverton_holt(0.5, 0.2, **GROWTH, max_age=max_age), expected)
+    expected, _ = quad(rate, 1, np.inf)
+    assert_allclose(beverton_holt([0, 0.5], m, **GROWTH), [0, expected])
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("k", 0), ("w_inf", -1), ("t0", 2), ("recruit_age", 2), ("max_age", 0.5)]
+    ("name", "value"), [("k", 0), ("w_inf", -1), ("t0", 2), ("recruit_age", 2)]
 )
 def test_bad_beverton_holt_input_is_named(name, value):
     with pytest.raises(ValueError, match=name):

@@ -38,6 +38,15 @@ def test_equilibrium_holds_with_rates_that_differ_at_every_age():
     assert_allclose(run(**rates, years=200).catch[0, -1], steady.catch, rtol=1e-7)
 
 
+def test_without_natural_mortality_the_stock_still_settles():
+    stock = STOCK | {"natural_mortality": 0}
+    start = depleted_start(200e3, **stock, **CURVE)
+    steady = equilibrium(*per_recruit(0.3, **stock), **CURVE)
+    assert_allclose(start @ (WEIGHT * MATURITY), 200e3)
+    assert_allclose(run(numbers=start, **stock, years=200).catch[0, -1], steady.catch, rtol=1e-7)
+    assert not run(lambda _: 0, **stock).catch.any()
+
+
 def test_stock_collapses_beyond_the_critical_f():
     assert run(lambda _: 1.2, years=150).biomass[0, -1] < 1
 
@@ -138,7 +147,7 @@ def test_years_to_recovery_keeps_the_replicates_that_never_recover():
         ("policy", lambda _: -0.1),
         ("policy", lambda _: np.nan),
         ("policy", lambda _: [0.1, 0.2]),
-        ("natural_mortality", 0),
+        ("natural_mortality", -0.1),
         ("selectivity", [0, 1]),
         ("years", 0),
         ("replicates", 2.5),

@@ -39,15 +39,15 @@ def test_pair_matches_by_year_and_bridges_no_gap():
     assert_allclose((pairs.biomass * 10, pairs.recruits / 10 - 2), [pairs.year] * 2)
 
 
-@pytest.mark.parametrize("beta", [1.0, 1.4, None])
+@pytest.mark.parametrize("beta", [1.0, 1.4])
 def test_fit_agrees_with_scipy_curve_fit(beta):
     noise = np.random.default_rng(6).lognormal(0, 0.3, BIOMASS.size)
     recruits = shepherd(BIOMASS, 0.023, 5e5, 1.3) * noise
 
-    def log_curve(b, a, k, shape=beta):
-        return np.log(a * b / (1 + (b / k) ** shape))
+    def log_curve(b, a, k):
+        return np.log(a * b / (1 + (b / k) ** beta))
 
-    start = [0.023, 5e5] if beta else [0.023, 5e5, 1.3]
+    start = [0.023, 5e5]
     expected, _ = curve_fit(log_curve, BIOMASS, np.log(recruits), start)
     left = np.log(recruits) - log_curve(BIOMASS, *expected)
     found = fit(BIOMASS, recruits, beta=beta)
@@ -57,7 +57,7 @@ def test_fit_agrees_with_scipy_curve_fit(beta):
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
 def test_fit_recovers_a_curve_in_any_unit(unit):
-    found = fit(BIOMASS * unit, shepherd(BIOMASS, 0.023, 5e5, 1.4), beta=None)
+    found = fit(BIOMASS * unit, shepherd(BIOMASS, 0.023, 5e5, 1.4), beta=1.4)
     assert_allclose(found[:3], [0.023 / unit, 5e5 * unit, 1.4], rtol=1e-6)
 
 
@@ -75,12 +75,11 @@ def test_fit_recovers_a_curve_in_any_unit(unit):
         (lambda: pair([1, 2], [1, 2], [1], lag=1), "recruits has 1"),
         (lambda: pair([1, 2], [1, 2], [1, 2], lag=-1), "lag"),
         (lambda: fit([1, 2, 3], [1, 2, 2]), "too few"),
-        (lambda: fit([1, 2, 3, 4], [1, 2, 2, 2], beta=None), "too few"),
+        (lambda: fit([1, 2, 3, 4], [1, 2, 2, 2], beta=[1, 2]), "beta must be a single"),
         (lambda: fit([1, 1, 1, 1], [1, 2, 2, 2]), "different values"),
         (lambda: fit([1, 2, 3, 4], [0, 2, 2, 2]), "recruits"),
         (lambda: fit(BIOMASS, BIOMASS), "not converge.*level off"),
         (lambda: fit(BIOMASS, np.ones(40)), "not converge.*fall off"),
-        (lambda: fit(BIOMASS, shepherd(BIOMASS, 1, 1e6, 20), beta=None), "not converge.*beta"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(call, message):

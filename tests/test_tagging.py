@@ -151,7 +151,6 @@ def test_clumping_matches_scipy_chisquare(shares):
     counts = clumped(np.random.default_rng(6), 300 * shares, 2)[:5]
     expected = stats.chisquare(counts, counts.sum(axis=1, keepdims=True) * shares, axis=1)
     test = tagging.clumping(counts, 123 * shares)
-    assert test.degrees_of_freedom == 27
     np.testing.assert_allclose(test.chi_square, expected.statistic)
     np.testing.assert_allclose(test.p_value, expected.pvalue)
 
