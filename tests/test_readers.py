@@ -55,6 +55,11 @@ SAME = {
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
+    "tabs, and spaces in headings": CLEAN.replace("1,2,3", "Age 1,Age 2,Age 3").replace(",", "\t"),
+    "tabs, and a number in the title": "Table 3\n" + CLEAN.replace(",", "\t"),
+    "tabs, and spaces in thousands": "year\tAge 1\t2\t3\n1957\t1 642\t37 420,5\t0\n"
+    "1958\t1 203 000\t\t2 274",
+    "tabs and spaces mixed": "year\t1 2 3\n1957\t1642 37420.5 0\n1958\t1203000 NA 2274\n",
     "bars": CLEAN.replace(",", "|"),
     "aligned": "year  1  2  3\n1957  1642 37420.5 0\n1958  1203000  NA 2274\n",
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
@@ -77,6 +82,9 @@ SAME = {
     "R write.table": '"1" "2" "3"\n"1957" 1642 37420.5 0\n"1958" 1203000 NA 2274',
     "long": "Age,stock,Year,n\n1,her,1957,1642\n2,her,1957,37420.5\n3+,her,1957,0\n"
     "1,her,1958,1203000\n2,her,1958,NA\n3+,her,1958,2274\n",
+    "long by R write.table": '"age" "year" "season" "n"\n"1" 1 1957 "all" 1642\n'
+    '"2" 2 1957 "all" 37420.5\n"3" 3 1957 "all" 0\n"4" 1 1958 "all" 1203000\n'
+    '"5" 2 1958 "all" NA\n"6" 3 1958 "all" 2274',
     "lowestoft": HEADER + "1\n1642 37420.5\t0 # 1957\n\n1203000,NA,2274 #1+1\n",
     "lowestoft untitled": HEADER[5:] + "1\n1642 37420.5 0\n1203000 NA 2274\n\x1a",
     "lowestoft by Excel": "Catch;;\n1;2;\n1957;1958;\n1;3;\n1;;\n1642;37420,5;0\n1203000;;2274",
@@ -164,7 +172,7 @@ def test_a_comma_separated_file_that_proves_nothing_is_read_with_a_warning(file)
         (CLEAN.replace("1958", ""), "line 3 has '' where it needs a year"),
         (CLEAN.replace("year,1,2", "year,1,2+"), "plus group '2\\+'"),
         (CLEAN.replace(",3\n", ",3-5\n"), "heading '3-5' is not an age"),
-        (CLEAN.replace("year", "year class"), "each year of capture"),
+        (CLEAN.replace("year", "year class"), "the year of capture"),
         (CLEAN.replace("1642", '"1642'), "line 2.*unclosed quote"),
         ("year;1;2\n1990;0.5;0,25\n", "'0.5' on line 2.*point.*'0,25' on line 2.*comma"),
         ("year;1;2\n1990;0,115;1.234\n", "1.234 or 1234"),
@@ -385,3 +393,29 @@ def test_faulty_columns_are_refused(file, text, columns, message):
 def test_columns_with_a_warning(file, text, message, rows):
     with pytest.warns(ReadWarning, match=message):
         assert len(read_columns(file(text))) == rows
+
+
+def test_year_classes_across_are_not_taken_for_years(file):
+    with pytest.raises(ReadError, match="year of capture"):
+        read_age_table(file("age/year class,1957,1958\n1,5,6\n2,7,8\n"))
+
+
+def test_thousands_split_by_spaces_between_columns_bring_a_warning(file):
+    with pytest.warns(ReadWarning, match="'1 500' was read as several numbers"):
+        read_columns(file("Year  Stock size\n1961  1 500\n1962  2 100\n"))
+
+
+def test_tabs_keep_a_heading_with_a_number_whole(file):
+    table = read_columns(file("Period\tZ at age 4\n1957-58\t0.5\n1958-59\t0.6\n"))
+    assert table.to_dict("list") == {"Period": [1957, 1958], "Z at age 4": [0.5, 0.6]}
+
+
+@pytest.mark.parametrize("columns", [3, []])
+def test_columns_must_be_a_list_of_headings(file, columns):
+    with pytest.raises(ReadError, match="columns must list headings"):
+        read_columns(file(CLEAN), columns)
+
+
+def test_a_title_full_of_numbers_does_not_decide_the_separator(file):
+    text = "Herring 2020\t\t\nArea 4 a\nYear\tAge 1\tAge 2+\n1957/58\t38 456,8\t\n"
+    np.testing.assert_array_equal(read_age_table(file(text)), [[38456.8, np.nan]])

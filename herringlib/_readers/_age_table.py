@@ -10,8 +10,8 @@ import pandas as pd
 from . import _cells
 from ._body import HEAD, body
 from ._cells import Cell, Row, as_age, as_text, as_year, folded, is_missing, is_number
-from ._delimited import Grid, split_lines
-from ._file import Text, load
+from ._delimited import to_grid
+from ._file import load
 from ._frame import age_frame
 from ._lowestoft import read_lowestoft
 from ._messages import ReadError, listing, quote, reporting
@@ -72,10 +72,11 @@ def _stub(header: Row, below: list[Row], down: _Axis, across: _Axis) -> int | No
     first = next((row for row in below if any(map(is_number, row.cells))), None)
     if first is None or down.label(first.at(column)) is None:
         return None
-    if re.search("class|cohort|birth", folded(header.at(column))) and down is _YEARS:
+    corner = header.at(column)
+    if re.search("class|cohort|birth", folded(corner)) and not _cells.heads_ages(corner):
         raise ReadError(
-            f"line {header.line}: the rows are {quote(header.at(column))}, and a year-by-age "
-            "table needs a row for each year of capture"
+            f"line {header.line}: the table is arranged by {quote(corner)}, and a year-by-age "
+            "table needs the year of capture"
         )
     return column
 
@@ -124,6 +125,8 @@ def _long_keys(header: Row, below: list[Row]) -> tuple[int, int] | None:
         [column for column in header.filled if axis.is_heading(header.at(column))]
         for axis in (_YEARS, _AGES)
     )
+    if len(years) > 1:  # Beside a year, as in FLR's tables, a season is a part of it.
+        years = [column for column in years if folded(header.at(column)) != "season"]
     if len(years) != 1 or len(ages) != 1 or len(header.filled) < 3:
         return None
     # "Year" and "Age" may instead be the upper of two rows of headings.
@@ -179,7 +182,7 @@ def _place_cells(rows: list[Row], column: str | None, notes: list[str]) -> Place
             if stub is not None:
                 _refuse_column(column)
                 return _wide(rows, header, stub, down, across, notes)
-    start = " ".join(as_text(cell) for cell in rows[0].cells[:20])
+    start = " ".join(as_text(rows[0].at(column)) for column in rows[0].filled[:20])
     raise ReadError(
         f"this is not a year-by-age table (line {rows[0].line} reads {quote(start)}). It needs "
         "headings such as 'year, 1, 2, 3' or 'year, age, catch', or the five header lines of a "
@@ -238,9 +241,10 @@ def read_age_table(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> text = "Season;Age 2;3+\\n1957/58;1 204,5;310\\n1958/59;-;96\\n"
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "catch.csv")
-    ...     _ = path.write_text("Season;Age 2;3+\\n1957/58;1 204,5;310\\n1958/59;-;96\\n")
+    ...     _ = path.write_text(text)
     ...     catch = read_age_table(path)
     >>> catch.loc[1957].to_dict()
     {2: 1204.5, 3: 310.0}
@@ -252,7 +256,7 @@ def read_age_table(
         if table is not None:
             _refuse_column(column)
             return table
-        grid = split_lines(source.lines) if isinstance(source, Text) else Grid(source)
+        grid = to_grid(source, notes)
         placed = _place_cells(grid.rows, column, notes)
         entries = list(placed.values())
         (values,) = to_numbers([entries], decimal=decimal, separator=grid.separator, notes=notes)

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from . import _cells
 from ._body import HEAD, body
 from ._cells import Cell, Row, as_age, as_text, as_year, folded, is_missing, is_number, is_word
-from ._delimited import Grid, split_lines
+from ._delimited import Grid, to_grid
 from ._file import Text, load
 from ._lowestoft import is_lowestoft
 from ._messages import ReadError, listing, quote, reporting
@@ -57,6 +57,15 @@ def _header(grid: Grid) -> tuple[Row, list[int]]:
     return max(merits)[1], numeric
 
 
+def _wanted(columns: Sequence[str] | None) -> list[str] | None:
+    if columns is None:
+        return None
+    names = [columns] if isinstance(columns, str) else columns
+    if not isinstance(names, Iterable) or not (names := list(names)):
+        raise ReadError(f'columns must list headings, such as ["year", "Z"], but is {columns!r}')
+    return names
+
+
 def _select(header: Row, data: list[Row], wanted: Sequence[str] | None) -> dict[str, int]:
     """The position of each column to return, by the name it is to have."""
     headings = {
@@ -86,7 +95,7 @@ def _select(header: Row, data: list[Row], wanted: Sequence[str] | None) -> dict[
 
 def _as_labels(heading: Cell, cells: list[Cell]) -> list[Cell]:
     """Turn seasons into years and the likes of 9+ into ages, in a column that is of those."""
-    seasons = (is_missing(cell) or (as_year(cell) and "/" in str(cell)) for cell in cells)
+    seasons = (is_missing(cell) or (as_year(cell) and not is_number(cell)) for cell in cells)
     if _cells.heads_years(heading) or all(seasons):
         labels = [as_year(cell) for cell in cells]
     elif _cells.heads_ages(heading):
@@ -180,17 +189,11 @@ def read_columns(
 
     Parameters
     ----------
-    path
-        The file. Its contents, not its name, decide how it is read.
+    path, sheet, decimal, encoding
+        As for :func:`read_age_table`.
     columns
         The headings wanted, in any letter case. The result has these names, in this order.
         By default, every column under the file's own heading.
-    sheet
-        The sheet's name, in a workbook with numbers on more than one.
-    decimal
-        The decimal mark, where the file leaves it in doubt, as ``147.532`` may.
-    encoding
-        The code page, such as ``"cp850"``, if the file is neither Unicode nor Windows-1252.
 
     Returns
     -------
@@ -212,9 +215,10 @@ def read_columns(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> text = "My survey\\nYEAR;EFFORT;Z\\n1961;1,5;0,62\\n1962;2,1;NA\\n"
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "effort.csv")
-    ...     _ = path.write_text("My survey\\nYEAR;EFFORT;Z\\n1961;1,5;0,62\\n1962;2,1;NA\\n")
+    ...     _ = path.write_text(text)
     ...     series = read_columns(path, ["year", "Z"])
     >>> series
        year     Z
@@ -223,14 +227,15 @@ def read_columns(
     """
     with reporting(path) as notes:
         check_decimal(decimal)
+        wanted = _wanted(columns)
         source = load(path, encoding=encoding, sheet=sheet)
         if is_lowestoft(source):
             raise ReadError("this is a Lowestoft file: use read_age_table")
-        grid = split_lines(source.lines) if isinstance(source, Text) else Grid(source)
+        grid = to_grid(source, notes)
         header, numeric = _header(grid)
         first = header.filled[0]
         data = body(grid.rows, header, labels=first if first in numeric else None, notes=notes)
-        chosen = _select(header, data, [columns] if isinstance(columns, str) else columns)
+        chosen = _select(header, data, wanted)
         table = _convert(header, data, chosen, decimal, grid.separator, notes)
         if isinstance(source, Text) and source.guessed:
             _note_code_page(table, notes)

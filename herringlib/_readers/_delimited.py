@@ -3,10 +3,12 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 from typing import NamedTuple
 
 from ._cells import Row, as_text, is_number, is_word, tidy
-from ._messages import ReadError
+from ._file import Text
+from ._messages import ReadError, quote
 
 _SEPARATORS = "\t;|, "  # In a tie the earlier wins: commas and spaces also occur inside numbers.
 _ONE_COLUMN = "\x1f"
@@ -66,10 +68,22 @@ def _merit(sample: list[str], separator: str) -> int:
     return sum(character.isdigit() for number in numbers for character in number)
 
 
+def _divides(sample: list[str], separator: str) -> bool:
+    """Whether the mark splits most lines below any title, and leaves no numbers run together."""
+    below = dropwhile(lambda line: separator not in line.strip(), sample)
+    lines = [line for line in below if any(map(str.isdigit, line))]
+    cells = (tidy(cell) for line in lines for cell in line.split(separator))
+    run_together = any(is_word(cell) and not any(map(is_word, cell.split())) for cell in cells)
+    return not run_together and 2 * sum(separator in line for line in lines) > len(lines)
+
+
 def _separator(lines: list[str]) -> str:
     sample = [line for line in lines[: 50 * _SAMPLE] if line.strip()][:_SAMPLE]
     sample = [line[:20_000] for line in sample]
     merits = {separator: _merit(sample, separator) for separator in _SEPARATORS}
+    # Spaces would otherwise win by the digits that they cut out of "Age 3" or a title.
+    if any(merits[mark] > 0 and _divides(sample, mark) for mark in "\t;|"):
+        del merits[" "]
     best = max(merits, key=merits.__getitem__)
     lone_numbers = sum(is_number(tidy(line)) for line in sample)
     if merits[best] > 0 or (merits[best] == 0 and not lone_numbers):
@@ -78,12 +92,33 @@ def _separator(lines: list[str]) -> str:
     return next((mark for mark in "\t;" if any(mark in line for line in sample)), _ONE_COLUMN)
 
 
-def split_lines(lines: list[str]) -> Grid:
+def _note_thousands(lines: list[str], notes: list[str]) -> None:
+    """Columns lined up with wide gaps may hold numbers, such as 1 500, that a space would split."""
+    rows = [re.split(r"\s{2,}", line.strip()) for line in lines[:_SAMPLE]]
+    rows = [row for row in rows if len(row) > 1 and not any(map(is_word, row))]
+    grouped = [cell for row in rows for cell in row if " " in cell]
+    if grouped and len(set(map(len, rows))) == 1:
+        notes.append(
+            f"spaces separate the columns, so {quote(grouped[0])} was read as several numbers. "
+            "If it is one, save the table with tabs or semicolons between its columns"
+        )
+
+
+def to_grid(source: Text | list[Row], notes: list[str]) -> Grid:
     """The rows that are neither blank nor comments, numbered by the line on which they start."""
-    lines = ["" if _COMMENT.match(line) else line for line in lines]
+    if not isinstance(source, Text):
+        return Grid(source)
+    lines = ["" if _COMMENT.match(line) else line for line in source.lines]
     if declared := re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0], flags=re.IGNORECASE):
         lines[0], separator = "", declared[1]
     else:
         separator = _separator(lines)
+    rows = _split(lines, separator)
+    if separator == " ":
+        _note_thousands(lines, notes)
+    # R's write.table gives its quoted row numbers no heading.
+    is_numbered = len(rows) > 1 and lines[rows[1].line - 1].startswith(f'"1"{separator}')
+    if is_numbered and len(rows[1].cells) == len(rows[0].cells) + 1:
+        rows[0] = Row(rows[0].line, ["", *rows[0].cells])
     prose = frozenset(n for n, line in enumerate(lines[:_SAMPLE], start=1) if ", " in line)
-    return Grid(_split(lines, separator), separator, prose)
+    return Grid(rows, separator, prose)
