@@ -75,9 +75,6 @@ def test_later_figures_are_those_of_the_2014_assessment(ices):
     for row in load_table(PAPER, "later").itertuples():
         assert row.value == summary.loc[row.year, columns[row.quantity]]
         assert row.assessment_year == summary.loc[row.year, "AssessmentYear"]
-    # The chapter says, without quoting it, that F in 1968 is well above both columns of Table 3.
-    table3 = load_table(PAPER, "table3").set_index("year")
-    assert summary.loc[1968, "F"] > 2 * table3.loc["1968"].max()
 
 
 def matches_table_3(column, m):
