@@ -85,6 +85,8 @@ def test_the_book_prints_with_no_clipped_code_or_split_figure(browser, site):
     figures = page.locator("figure, .explorer").evaluate_all(
         "(all) => all.map((e) => [getComputedStyle(e).breakInside, e.offsetHeight])"
     )
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+    assert page.locator(".math:not(:has(mjx-container)), .toggle-hidden").count() == 0
     page.close()
     assert clipped == []
     assert len(figures) > 30

@@ -7,7 +7,24 @@ from herringlib.book import _browser, _build
 
 #: The width of an A4 page inside its margins, in CSS pixels.
 TEXT_WIDTH = 658
+_OPENING = "chapters/intro.html"
 _FOOTER = '<div style="width:100%;text-align:center;font-size:9px" class="pageNumber"></div>'
+
+# Lists the chapters on the opening page, and unlinks the downloads, which paper cannot offer.
+_PREPARE = """() => {
+  const contents = Object.assign(document.createElement("div"), { className: "print-contents" });
+  contents.append(Object.assign(document.createElement("h2"), { textContent: "Contents" }));
+  [...document.querySelectorAll("article h1")].slice(1).forEach((heading, number) => {
+    heading.id = `part-${number}`;
+    heading.style.breakBefore = "page";
+    const textContent = heading.textContent.replace(/#$/, "");
+    const href = `#${heading.id}`;
+    contents.append(Object.assign(document.createElement("a"), { href, textContent }));
+  });
+  document.querySelector("article .toctree-wrapper").before(contents);
+  document.querySelectorAll("a[download]").forEach((link) => link.removeAttribute("href"));
+  dispatchEvent(new Event("beforeprint")); // Hints and solutions open on this.
+}"""
 
 
 def open_for_print(browser: Any, site: Path) -> Any:
@@ -15,10 +32,12 @@ def open_for_print(browser: Any, site: Path) -> Any:
     page = browser.new_page(viewport={"width": TEXT_WIDTH, "height": 1000}, color_scheme="light")
     page.set_default_timeout(300_000)
     page.emulate_media(media="print")
-    page.goto((site / "chapters" / "intro.html").as_uri())
+    # Sphinx writes the page beside the opening chapter, but with links that suit the top folder.
+    html = (site / _OPENING).read_text("utf-8").replace(f'href="{_OPENING}#', 'href="#')
+    (site / "book.html").write_text(html, "utf-8")
+    page.goto((site / "book.html").as_uri())
     _browser.wait_for_maths(page)
-    # Hints and solutions open themselves on this event.
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.evaluate(_PREPARE)
     return page
 
 
