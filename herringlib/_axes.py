@@ -41,6 +41,13 @@ def stock_by_age(
     return {name: series(name, x, ages, "age of weight") for name, x in given.items()}
 
 
+def require_deaths(m: Array, f: Array | float, selectivity: Array) -> None:
+    """Refuse rates under which the fish of a plus group would pile up for ever."""
+    if not m.all():
+        must = "be above zero in a plus group that is not fished"
+        check.require("natural_mortality", m, m + f * selectivity > 0, must)
+
+
 def _labels(value: object, axis: int) -> Array | None:
     """The years or ages that label an axis of a pandas object. Row numbers are neither."""
     axes: Any = getattr(value, "axes", ())
@@ -84,12 +91,13 @@ def refuse_misaligned(**values: object) -> None:
         )
 
 
-def f_grid(fishing_mortality: ArrayLike, **curves: Array) -> Array:
-    """The rising series of F, from zero, along which the ``curves`` were computed."""
+def f_grid(fishing_mortality: ArrayLike, yields: Array, **curves: Array) -> Array:
+    """The rising series of F, from zero, along which the yields and other curves were computed."""
     f = check.non_negative("fishing_mortality", fishing_mortality)
     if f.ndim != 1 or f.size < 3 or f[0] != 0 or np.any(np.diff(f) <= 0):
         raise ValueError("fishing_mortality must be one rising series of 3 or more values from 0")
-    check.same_length(fishing_mortality=f, **curves)
+    check.same_length(fishing_mortality=f, yield_per_recruit=yields, **curves)
+    check.require("yield_per_recruit", yields[..., 0], yields[..., 0] == 0, "be 0 at F = 0")
     return f
 
 

@@ -14,24 +14,18 @@ from herringlib import _validate as check
 from herringlib._catch import LEAST_Z, dying_and_alive, share_caught
 from herringlib._validate import Array
 
-__all__ = ["Cohort", "catch_from_numbers", "exact", "numbers_from_catch", "pope", "pope_table"]
+__all__ = ["catch_from_numbers", "numbers_from_catch", "pope", "exact", "pope_table", "Cohort"]
 
 #: In a table, how many of the ages just below set an F that the catches cannot give.
 _AGES_AVERAGED = 3
 
 
 class Cohort(NamedTuple):
-    """Fish rebuilt from their catches.
+    """Fish rebuilt from their catches."""
 
-    Attributes
-    ----------
-    numbers
-        Numbers alive at the start of each year, in the unit of the catch.
-    fishing_mortality
-        F during each year, per year.
-    """
-
+    #: Numbers alive at the start of each year, in the unit of the catch.
     numbers: Array
+    #: F during each year, per year.
     fishing_mortality: Array
 
 
@@ -301,6 +295,7 @@ def pope_table(catch: ArrayLike, natural_mortality: ArrayLike, terminal_f: Array
     years, ages = c.shape[-2:]
     for axis in (-2, -1):
         _axes.refuse_gaps("catch", catch, axis)
+    _axes.one_or_each("natural_mortality", m, ages, "age")
     last_f = _axes.series("terminal_f", last_f, ages, "age")
     shape = check.broadcastable(catch=c, natural_mortality=m, terminal_f=last_f[..., None, :])
     if shape[-2] != years:

@@ -9,7 +9,7 @@ from herringlib import _axes
 from herringlib import _validate as check
 from herringlib._validate import Array
 
-__all__ = ["pooled_index", "total_effort", "two_year_mean"]
+__all__ = ["total_effort", "pooled_index", "two_year_mean"]
 
 
 def total_effort(catch: ArrayLike, index: ArrayLike) -> Array:

@@ -9,42 +9,29 @@ from herringlib import _validate as check
 from herringlib._line import fit_line
 from herringlib._validate import Array
 
-__all__ = ["GrowthCurve", "WalfordLine", "fit_growth", "ford_walford", "von_bertalanffy"]
+__all__ = ["von_bertalanffy", "ford_walford", "fit_growth", "WalfordLine", "GrowthCurve"]
 
 # The values of K x (span of ages) that a fit scans: from a straight line to a single step.
 _CURVATURES = np.geomspace(1e-3, 1e2, 80)
 
 
 class WalfordLine(NamedTuple):
-    """The result of :func:`ford_walford`.
+    """The result of :func:`ford_walford`."""
 
-    Attributes
-    ----------
-    l_infinity
-        The length that the fish approach.
-    k
-        How fast they approach it, per year.
-    """
-
+    #: The length that the fish approach.
     l_infinity: Array
+    #: How fast they approach it, per year.
     k: Array
 
 
 class GrowthCurve(NamedTuple):
-    """The result of :func:`fit_growth`, in the order that :func:`von_bertalanffy` takes it.
+    """The result of :func:`fit_growth`, in the order that :func:`von_bertalanffy` takes it."""
 
-    Attributes
-    ----------
-    l_infinity
-        The length that the fish approach.
-    k
-        How fast they approach it, per year.
-    t0
-        The age at which the curve passes through zero, in years.
-    """
-
+    #: The length that the fish approach.
     l_infinity: Array
+    #: How fast they approach it, per year.
     k: Array
+    #: The age at which the curve passes through zero, in years.
     t0: Array
 
 

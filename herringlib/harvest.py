@@ -10,33 +10,24 @@ from herringlib import _validate as check
 from herringlib._validate import Array
 from herringlib.recruitment import equilibrium
 
-__all__ = ["ReferencePoints", "reference_points", "sliding_rule"]
+__all__ = ["reference_points", "sliding_rule", "ReferencePoints"]
 
 
 class ReferencePoints(NamedTuple):
-    """The landmarks of a sustainable yield curve.
+    """The landmarks of a sustainable yield curve."""
 
-    Attributes
-    ----------
-    f_msy
-        The F that gives the maximum sustainable yield, per year. Like the next three fields, it
-        is 0 for a stock that cannot replace itself even unfished.
-    msy
-        That yield: a weight each year, in the unit of the biomass.
-    biomass_msy
-        The spawning biomass there, in the unit of the curve's threshold.
-    f_collapse
-        The F at which the equilibrium stock reaches zero. Infinity means that no F in the range
-        searched does so.
-    at_edge
-        True where the search missed the top: the yield is highest at the last F, or the stock
-        collapses within the first step. ``f_msy`` is then only that end of the range.
-    """
-
+    #: The F that gives the maximum sustainable yield, per year. Like the next three fields, it is 0
+    #: for a stock that cannot replace itself even unfished.
     f_msy: Array
+    #: That yield: a weight each year, in the unit of the biomass.
     msy: Array
+    #: The spawning biomass there, in the unit of the curve's threshold.
     biomass_msy: Array
+    #: The F at which the equilibrium stock reaches zero. Infinity means that no F in the range
+    #: searched does so.
     f_collapse: Array
+    #: True where the search missed the top: the yield is highest at the last F, or the stock
+    #: collapses within the first step. ``f_msy`` is then only that end of the range.
     at_edge: NDArray[np.bool_]
 
 
@@ -81,7 +72,7 @@ def reference_points(
     """
     ypr = check.non_negative("yield_per_recruit", yield_per_recruit)
     bpr = check.non_negative("biomass_per_recruit", biomass_per_recruit)
-    f = _axes.f_grid(fishing_mortality, yield_per_recruit=ypr, biomass_per_recruit=bpr)
+    f = _axes.f_grid(fishing_mortality, ypr, biomass_per_recruit=bpr)
     for name, value in (("a", a), ("threshold", threshold), ("beta", beta)):
         if check.positive(name, value).shape[-1:] not in ((), (1,)):
             raise ValueError(f"{name} must be one number, or a column such as {name}[:, None]")

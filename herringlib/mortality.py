@@ -12,12 +12,12 @@ from herringlib._line import fit_line
 from herringlib._validate import Array
 
 __all__ = [
-    "CatchCurve",
-    "Regression",
-    "catch_curve",
+    "z_from_abundance",
     "correlation_p",
     "regress_on_effort",
-    "z_from_abundance",
+    "catch_curve",
+    "Regression",
+    "CatchCurve",
 ]
 
 #: A line through two points leaves nothing from which to judge its error.
@@ -25,53 +25,34 @@ _FEWEST_POINTS = 3
 
 
 class Regression(NamedTuple):
-    """The least-squares line that :func:`regress_on_effort` fits.
+    """The least-squares line that :func:`regress_on_effort` fits."""
 
-    Attributes
-    ----------
-    slope
-        The catchability, q, per year and per unit of effort.
-    intercept
-        The natural mortality, M, per year.
-    r
-        Pearson's correlation.
-    p_value
-        Its two-sided probability, from :func:`correlation_p`.
-    slope_se
-        The standard error of the slope.
-    intercept_se
-        The standard error of the intercept.
-    low
-        The lower confidence limit of the intercept.
-    high
-        The upper confidence limit of the intercept.
-    n
-        The number of pairs.
-    """
-
+    #: The catchability, q, per year and per unit of effort.
     slope: Array
+    #: The natural mortality, M, per year.
     intercept: Array
+    #: Pearson's correlation.
     r: Array
+    #: Its two-sided probability, from :func:`correlation_p`.
     p_value: Array
+    #: The standard error of the slope.
     slope_se: Array
+    #: The standard error of the intercept.
     intercept_se: Array
+    #: The lower confidence limit of the intercept.
     low: Array
+    #: The upper confidence limit of the intercept.
     high: Array
+    #: The number of pairs.
     n: int
 
 
 class CatchCurve(NamedTuple):
-    """The result of :func:`catch_curve`.
+    """The result of :func:`catch_curve`."""
 
-    Attributes
-    ----------
-    total_mortality
-        Z, per year.
-    standard_error
-        Its standard error, per year.
-    """
-
+    #: Z, per year.
     total_mortality: Array
+    #: Its standard error, per year.
     standard_error: Array
 
 

@@ -13,21 +13,15 @@ from herringlib import _validate as check
 from herringlib._catch import LEAST_Z, dying_and_alive
 from herringlib._validate import Array
 
-__all__ = ["PerRecruit", "beverton_holt", "f01", "per_recruit"]
+__all__ = ["per_recruit", "beverton_holt", "f01", "PerRecruit"]
 
 
 class PerRecruit(NamedTuple):
-    """What each fish recruited gives over its life, in the unit of the weights.
+    """What each fish recruited gives over its life, in the unit of the weights."""
 
-    Attributes
-    ----------
-    yield_per_recruit
-        The weight caught.
-    biomass_per_recruit
-        The spawning biomass, summed over the years.
-    """
-
+    #: The weight caught.
     yield_per_recruit: Array
+    #: The spawning biomass, summed over the years.
     biomass_per_recruit: Array
 
 
@@ -110,10 +104,8 @@ def per_recruit(
     shape = check.broadcastable(fishing_mortality=f[..., None], **given, **options)[:-1]
     if cut_off is not None:
         cut_off = check.count("cut_off", cut_off)
-    elif not m[..., -1].all():
-        dies = m[..., -1] + f * s[..., -1] > 0
-        must = "be above zero in a plus group that is not fished"
-        check.require("natural_mortality", m[..., -1], dies, must)
+    else:
+        _axes.require_deaths(m[..., -1], f, s[..., -1])
 
     spawning = w * mature * np.exp(-m_before * m)
     m = m + LEAST_Z
@@ -254,6 +246,6 @@ def f01(fishing_mortality: ArrayLike, yield_per_recruit: ArrayLike) -> Array:
     0.45
     """
     yields = check.non_negative("yield_per_recruit", yield_per_recruit)
-    f = _axes.f_grid(fishing_mortality, yield_per_recruit=yields)
+    f = _axes.f_grid(fishing_mortality, yields)
     slope = np.gradient(yields, f, axis=-1, edge_order=2)
     return _axes.first_zero(f, slope - 0.1 * slope[..., :1])

@@ -16,27 +16,19 @@ from herringlib._catch import LEAST_Z, dying_and_alive
 from herringlib._validate import Array
 from herringlib.recruitment import _curve, _curve_arguments
 
-__all__ = ["Projection", "depleted_start", "project", "years_to_recovery"]
+__all__ = ["depleted_start", "project", "years_to_recovery", "Projection"]
 
 
 class Projection(NamedTuple):
-    """Simulated futures. The last two axes are replicate and year, and year 0 is the start.
+    """Simulated futures. The last two axes are replicate and year, and year 0 is the start."""
 
-    Attributes
-    ----------
-    biomass
-        True spawning biomass at the start of the year.
-    recruits
-        Numbers at the youngest age at the start of the year.
-    catch
-        Weight caught during the year, by-catch included.
-    fishing_mortality
-        The F that this catch really caused, on fully selected ages.
-    """
-
+    #: True spawning biomass at the start of the year.
     biomass: Array
+    #: Numbers at the youngest age at the start of the year.
     recruits: Array
+    #: Weight caught during the year, by-catch included.
     catch: Array
+    #: The F that this catch really caused, on fully selected ages.
     fishing_mortality: Array
 
 
@@ -108,6 +100,7 @@ def depleted_start(
     curve = _curve_arguments(a, threshold, beta)
     shape = _shared_shape(by_age, {"biomass": b} | curve)
     m, w, mature, s = by_age.values()
+    _axes.require_deaths(m[..., -1], 1.0, s[..., -1])
     recruits = _curve(b, **curve)[..., None]
 
     def numbers(spared: Array) -> Array:
@@ -165,7 +158,16 @@ def _take(wanted: Array, stock: Array, s: Array, m: Array, max_f: Array) -> tupl
 
 
 def _ask(policy: Callable[[Array], ArrayLike], estimate: Array) -> Array:
-    f = check.non_negative("the F that policy returns", policy(estimate))
+    try:
+        answer = policy(estimate)
+    except ValueError as error:
+        if "truth value" not in str(error):
+            raise
+        raise ValueError(
+            "policy is given an array, with an estimate for each replicate, so it cannot use if, "
+            "min or max. Write, for example, np.where(biomass > 8e5, 0.3, 0)"
+        ) from error
+    f = check.non_negative("the F that policy returns", answer)
     shape = check.broadcastable(policy=f, estimated_biomass=estimate)
     if shape[-1] != estimate.shape[-1]:
         raise ValueError("policy must return one F a replicate: give its parameters as columns")

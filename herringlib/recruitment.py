@@ -13,71 +13,49 @@ from herringlib import _validate as check
 from herringlib._validate import Array
 
 __all__ = [
+    "shepherd",
+    "threshold_through",
+    "equilibrium",
+    "pair",
+    "fit",
     "Equilibrium",
     "Pairs",
     "RecruitmentFit",
-    "equilibrium",
-    "fit",
-    "pair",
-    "shepherd",
-    "threshold_through",
 ]
 
 
 class Equilibrium(NamedTuple):
-    """A steady stock.
+    """A steady stock."""
 
-    Attributes
-    ----------
-    biomass
-        Spawning biomass.
-    recruits
-        Recruits each year.
-    catch
-        Weight caught each year, in the unit of the biomass.
-    """
-
+    #: Spawning biomass.
     biomass: Array
+    #: Recruits each year.
     recruits: Array
+    #: Weight caught each year, in the unit of the biomass.
     catch: Array
 
 
 class Pairs(NamedTuple):
-    """Stock and recruits, as :func:`pair` matches them.
+    """Stock and recruits, as :func:`pair` matches them."""
 
-    Attributes
-    ----------
-    year
-        The years of spawning.
-    biomass
-        The biomass that spawned.
-    recruits
-        The recruits that came of it.
-    """
-
+    #: The years of spawning.
     year: NDArray[np.int64]
+    #: The biomass that spawned.
     biomass: Array
+    #: The recruits that came of it.
     recruits: Array
 
 
 class RecruitmentFit(NamedTuple):
-    """The result of :func:`fit`. The first three fields are the arguments of :func:`shepherd`.
+    """The result of :func:`fit`. The first three fields are the arguments of :func:`shepherd`."""
 
-    Attributes
-    ----------
-    a
-        Recruits per unit of biomass in a very small stock.
-    threshold
-        K, in the unit of the biomass.
-    beta
-        The degree of compensation, as it was given.
-    sigma
-        The standard deviation of log recruits about the curve.
-    """
-
+    #: Recruits per unit of biomass in a very small stock.
     a: float
+    #: K, in the unit of the biomass.
     threshold: float
+    #: The degree of compensation, as it was given.
     beta: float
+    #: The standard deviation of log recruits about the curve.
     sigma: float
 
 

@@ -10,51 +10,37 @@ from herringlib import _validate as check
 from herringlib._validate import Array
 
 __all__ = [
-    "Clumping",
-    "Interval",
-    "clumping",
     "effective_catch",
-    "stock_interval",
     "stock_size",
-    "survival_interval",
+    "stock_interval",
     "survival_ratio",
+    "survival_interval",
+    "clumping",
+    "Interval",
+    "Clumping",
 ]
 
 
 class Interval(NamedTuple):
-    """An estimate with its confidence limits, all in the same unit.
+    """An estimate with its confidence limits, all in the same unit."""
 
-    Attributes
-    ----------
-    estimate
-        The best single value.
-    low
-        The lower limit.
-    high
-        The upper limit.
-    """
-
+    #: The best single value.
     estimate: Array
+    #: The lower limit.
     low: Array
+    #: The upper limit.
     high: Array
 
 
 class Clumping(NamedTuple):
-    """The result of :func:`clumping`.
+    """The result of :func:`clumping`."""
 
-    Attributes
-    ----------
-    chi_square
-        Pearson's statistic.
-    dispersion
-        The statistic over one less than the number of catches: near 1 for a random spread, and
-        larger for a clumped one.
-    p_value
-        The chance of so large a statistic from a random spread.
-    """
-
+    #: Pearson's statistic.
     chi_square: Array
+    #: The statistic over one less than the number of catches: near 1 for a random spread, and
+    #: larger for a clumped one.
     dispersion: Array
+    #: The chance of so large a statistic from a random spread.
     p_value: Array
 
 

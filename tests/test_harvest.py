@@ -76,6 +76,7 @@ def test_sliding_rule_is_closed_below_the_floor_and_level_above_the_target():
         (lambda: reference_points(F[1:], *curves(F[1:]), *CURVE), "fishing_mortality"),
         (lambda: reference_points(F[:5], *curves(F), *CURVE), "lengths"),
         (lambda: reference_points(F, *curves(F), 0.023, 5e5, [1, 1.2]), "beta.*column"),
+        (lambda: reference_points(F, *curves(F)[::-1], *CURVE), "yield_per_recruit must be 0 at"),
         (lambda: sliding_rule(-1, 0.3, 2), "biomass"),
         (lambda: sliding_rule(1, np.nan, 2), "target_f"),
         (lambda: sliding_rule(1, 0.3, 0), "target_biomass"),

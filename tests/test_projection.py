@@ -167,3 +167,13 @@ def test_bad_input_is_named(name, value):
 def test_a_row_of_parameters_is_not_mistaken_for_replicates():
     with pytest.raises(ValueError, match="column"):
         run(beta=[1.0, 1.2, 1.4])
+
+
+def test_a_policy_written_with_if_is_told_what_to_use():
+    with pytest.raises(ValueError, match="policy is given an array.*np.where"):
+        run(lambda biomass: 0.3 if biomass > 8e5 else 0, replicates=2)
+
+
+def test_depleted_start_refuses_a_plus_group_that_never_dies():
+    with pytest.raises(ValueError, match="natural_mortality must .* not fished"):
+        depleted_start(200e3, 0, WEIGHT, MATURITY, **CURVE, selectivity=AGES < 8)
