@@ -45,12 +45,12 @@ def show_table(
 
     Examples
     --------
-    >>> catch = pd.DataFrame({"Year": [1965, 1966], "Catch (millions)": [2195.8, 2868.3]})
-    >>> show_table(catch, "Catch of the 1959 year class.", {"Catch (millions)": ",.0f"})
-    Catch of the 1959 year class.
-    Year Catch (millions)
-    1965            2,196
-    1966            2,868
+    >>> catch = pd.DataFrame({"Year": [1965, 1966], "Fish": [2195.8, 2868.3]})
+    >>> show_table(catch, "The catch, in millions.", {"Fish": ",.0f"})
+    The catch, in millions.
+    Year  Fish
+    1965 2,196
+    1966 2,868
     """
     frame = pd.DataFrame(table)
     specs = formats if isinstance(formats, Mapping) else dict.fromkeys(frame.columns, formats)

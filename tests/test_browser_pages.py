@@ -87,6 +87,7 @@ def test_the_book_prints_with_no_clipped_code_or_split_figure(browser, site):
     )
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
     assert page.locator(".math:not(:has(mjx-container)), .toggle-hidden").count() == 0
+    assert page.locator(".print-contents a").count() == len(PAGES) - 1
     page.close()
     assert clipped == []
     assert len(figures) > 30

@@ -5,8 +5,9 @@ from typing import Any
 
 from herringlib.book import _browser, _build
 
+_SCALE = 0.8
 #: The width of an A4 page inside its margins, in CSS pixels.
-TEXT_WIDTH = 658
+TEXT_WIDTH = round(658 / _SCALE)
 _OPENING = "chapters/intro.html"
 _FOOTER = '<div style="width:100%;text-align:center;font-size:9px" class="pageNumber"></div>'
 
@@ -14,9 +15,9 @@ _FOOTER = '<div style="width:100%;text-align:center;font-size:9px" class="pageNu
 _PREPARE = """() => {
   const contents = Object.assign(document.createElement("div"), { className: "print-contents" });
   contents.append(Object.assign(document.createElement("h2"), { textContent: "Contents" }));
-  [...document.querySelectorAll("article h1")].slice(1).forEach((heading, number) => {
+  document.querySelectorAll(".toctree-wrapper > section > :is(h1, h2)").forEach((heading, number) => {
     heading.id = `part-${number}`;
-    heading.style.breakBefore = "page";
+    heading.className = "print-chapter";
     const textContent = heading.textContent.replace(/#$/, "");
     const href = `#${heading.id}`;
     contents.append(Object.assign(document.createElement("a"), { href, textContent }));
@@ -50,6 +51,7 @@ def print_book(out: Path) -> Path:
         open_for_print(browser, site).pdf(
             path=target,
             format="A4",
+            scale=_SCALE,
             margin=dict.fromkeys(("top", "right", "bottom", "left"), "18mm"),
             print_background=True,
             display_header_footer=True,
