@@ -35,6 +35,8 @@ def image(plot: Plot, kind: str) -> bytes:
         for name, axis in plot._axes.items():
             ax.set(**{f"{name}scale": "log" if axis.log else "linear"})
             ax.set(**{f"{name}label": axis.label, f"{name}lim": plot._limits(name)})
+            if axis.log:
+                getattr(ax, f"{name}axis").set_major_formatter("{x:,.10g}")
         if ticks := plot._axes["x"].ticks:
             ax.set_xticks(list(ticks), list(ticks.values()))
         for layer in plot._layers:

@@ -62,7 +62,7 @@ def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
     Parameters
     ----------
     processed
-        :math:`p`, the catch that passed the tag detector, in any unit.
+        :math:`Q`, the catch that passed the tag detector, in any unit.
     efficiency
         :math:`\varepsilon`, the share of passing tags that are found: above 0 and at most 1.
 
