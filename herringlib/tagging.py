@@ -55,7 +55,7 @@ def _recaptures(name: str, recaptured: ArrayLike, released: str, tagged: Array) 
 def effective_catch(processed: ArrayLike, efficiency: ArrayLike) -> Array:
     r"""The catch that was, in effect, searched for tags without a miss.
 
-    .. math:: \varepsilon\,p
+    .. math:: \varepsilon\,Q
 
     Source: Aasen (1954), Tables 1 to 5.
 

@@ -44,7 +44,8 @@ def test_an_installed_copy_does_everything(route, repository, site, tmp_path):
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", repository, cwd=tmp_path)
         address = next(tmp_path.glob("herringlib-*.whl")).as_uri()
     else:
-        address = f"git+{repository.as_uri()}"
+        # Older versions of pip refuse a URL with no host.
+        address = "git+" + repository.as_uri().replace("file://", "file://localhost")
     run(sys.executable, "-m", "venv", "clean", cwd=tmp_path)
     scripts = tmp_path / "clean" / ("Scripts" if os.name == "nt" else "bin")
     python, command = scripts / "python", scripts / "herringlib"
