@@ -174,6 +174,7 @@ WORKINGS = {
         1 - THREE_YEARS ** (1 / 3),
         THREE_YEARS ** (1 / 3),
         -np.log(44 / 107) / 3,
+        THREE_YEARS,
     ],
     "chapman": [
         lambda t, c, r: (t + 1) * (c + 1) / (r + 1) - 1,
@@ -186,6 +187,7 @@ WORKINGS = {
         CEILING * 0.85 * (1 - 0.25 / 2),
         CEILING / 0.85 / 0.75**0.5,
         CEILING * 0.15 * 0.75**0.5,
+        CEILING * 0.85,
     ],
     "own-clumping": [
         _own_clumping(),
