@@ -214,6 +214,7 @@ ATTEMPTS = {
         (FOUND[UPPER <= 0.1][0], "tags to find"),
         (FOUND[LOWER <= 0.1][0] * 1500 / 49, "lower limit"),
         (1500 * UPPER[0] / 0.1, "square root"),
+        ((1.96 / 0.1) ** 2 * 1500 / 49, "symmetric"),
     ],
     "hindsight": [
         (BELIEVED * np.exp(-0.46) / HINDSIGHT[3], "Right."),
@@ -221,6 +222,7 @@ ATTEMPTS = {
         (BELIEVED / HINDSIGHT[3], "still for January 1967"),
         (BELIEVED * np.exp(-0.3) / HINDSIGHT[3], "fishing deaths only"),
         (BELIEVED * (1 - 0.46) / HINDSIGHT[3], "yearly fraction"),
+        (BELIEVED * np.exp(-0.46), "Divide it by"),
     ],
 }
 
