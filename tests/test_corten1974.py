@@ -181,7 +181,13 @@ def attempts():
             1 - loss**-0.25,
             np.log10(loss) / 4,
         ],
-        "catch-to-f": [0.3434 * effort, 0.3434 * effort + 0.21, effort, 0.3434 * effort / 1000],
+        "catch-to-f": [
+            0.3434 * effort,
+            0.3434 * effort + 0.21,
+            effort,
+            0.3434 * effort / 1000,
+            0.3434 * effort + 0.21 - 0.15,
+        ],
         "peak-age": [
             lambda m, k, t0: t0 + np.log(1 + 3 * k / m) / k,
             peak_age(power=1),
