@@ -14,7 +14,7 @@ from herringlib.book._build import copy_source
 
 
 def run(*command, cwd, check=True):
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    environment = {k: value for k, value in os.environ.items() if not k.startswith("PYTHON")}
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
     return done
