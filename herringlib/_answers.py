@@ -58,9 +58,9 @@ def _diagnose(spec: dict[str, Any], answer: Any) -> tuple[str, str]:
     except (TypeError, ValueError, OverflowError):
         return WRONG, "Part of the answer is not a number. Is there text, or a ... left in it?"
 
-    def matches(target: NDArray[np.float64]) -> bool:
+    def matches(target: NDArray[np.float64], slack: float = 1) -> bool:
         return given.shape == target.shape and bool(
-            np.allclose(given, target, rtol=spec.get("tolerance", 0.005), atol=1e-12)
+            np.allclose(given, target, rtol=slack * spec.get("tolerance", 0.005), atol=1e-12)
         )
 
     if matches(expected):
@@ -74,6 +74,8 @@ def _diagnose(spec: dict[str, Any], answer: Any) -> tuple[str, str]:
         return WRONG, f"The exercise asks for {expected.size} number(s); you gave {given.size}."
     if not np.isfinite(given).all():
         return WRONG, "The answer holds NaN or infinity. Look for a gap or a division by zero."
+    if matches(expected, slack=3):
+        return WRONG, "It is close. Keep more digits, in your working and in the answer."
     if matches(-expected):
         return WRONG, "Check the sign: is a ratio upside down, or a difference the wrong way round?"
     if any(matches(expected * 10.0**power) for power in range(-12, 13)):

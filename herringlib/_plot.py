@@ -11,7 +11,7 @@ from herringlib import _validate
 from herringlib._style import COLOURS
 from herringlib._validate import Array
 
-_GREY = len(COLOURS) - 1
+GREY = len(COLOURS) - 1
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Plot:
     def points(
         self, x: ArrayLike, y: ArrayLike, label: str = "", *, colour: int | None = None
     ) -> None:
-        """Mark one or more points."""
+        """Mark one or more points. Grey ones are hollow."""
         self._add("points", label, colour, False, x=x, y=y)
 
     def band(
@@ -127,19 +127,19 @@ class Plot:
         centre = _validate.numeric("x", x)
         self._add("bars", label, colour, False, x=centre - width / 2, x2=centre + width / 2, y=y)
 
-    def hline(self, y: float, label: str = "", *, colour: int = _GREY) -> None:
+    def hline(self, y: float, label: str = "", *, colour: int = GREY) -> None:
         """Draw a dashed reference line across the plot."""
         self._add("hline", label, colour, True, y=y)
 
-    def vline(self, x: float, label: str = "", *, colour: int = _GREY) -> None:
+    def vline(self, x: float, label: str = "", *, colour: int = GREY) -> None:
         """Draw a dotted reference line up the plot."""
         self._add("vline", label, colour, True, x=x)
 
     def _add(self, kind: str, label: str, colour: int | None, dashed: bool, **series: Any) -> None:
         if colour is None:
-            colour = sum(layer.colour != _GREY for layer in self._layers) % _GREY
+            colour = sum(layer.colour != GREY for layer in self._layers) % GREY
         if colour not in range(len(COLOURS)):
-            raise ValueError(f"colour must be a whole number from 0 to {_GREY}, but is {colour!r}")
+            raise ValueError(f"colour must be a whole number from 0 to {GREY}, but is {colour!r}")
         data = {name: _validate.numeric(name, each).ravel() for name, each in series.items()}
         if len({values.size for values in data.values()}) > 1:
             _validate.same_length(**data)

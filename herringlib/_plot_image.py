@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-from herringlib._plot import Layer, Plot
+from herringlib._plot import GREY, Layer, Plot
 from herringlib._style import COLOURS, SIZE, settings
 
 
@@ -13,7 +13,9 @@ def _draw(ax: Any, layer: Layer) -> None:
     if layer.kind == "line":
         ax.plot(data["x"], data["y"], "--" if layer.dashed else "-", **look)
     elif layer.kind == "points":
-        ax.plot(data["x"], data["y"], "o", **look)
+        ax.plot(
+            data["x"], data["y"], "o", fillstyle="none" if layer.colour == GREY else "full", **look
+        )
     elif layer.kind == "band":
         ax.fill_between(data["x"], data["y"], data["y2"], alpha=0.22, linewidth=0, **look)
     elif layer.kind == "bars":

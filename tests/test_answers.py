@@ -39,6 +39,12 @@ def test_right_is_accepted_and_wrong_is_not(exercise):
         assert reply(times(spec["expected"], factor)).startswith("Not right yet. ")
 
 
+def test_a_near_miss_is_told_to_keep_more_digits(capsys, monkeypatch):
+    monkeypatch.setattr(_answers, "load", lambda paper: {"share": {"expected": 0.5488}})
+    check_answer("paper", "share", 0.545)
+    assert capsys.readouterr().out.startswith("Not right yet. It is close.")
+
+
 def test_each_slip_gets_its_own_advice(exercise):
     spec, reply = exercise
     assert spec["slip"]
