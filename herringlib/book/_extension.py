@@ -26,9 +26,12 @@ class _Build:
     def __init__(self) -> None:
         self.pages: dict[str, NotebookNode] = {}
 
-    def choose_cache(self, app: Sphinx, config: Config) -> None:
+    def configure(self, app: Sphinx, config: Config) -> None:
         # Sphinx reads every page again when this setting changes.
         config.nb_execution_cache_path = str(_cache.folder(Path(app.outdir).parent / ".executed"))
+        if config.nb_execution_mode == "off":
+            # There are then no figures for the prose to point at.
+            config.suppress_warnings = [*config.suppress_warnings, "ref.numref"]
 
     def run_and_audit(self, app: Sphinx, env: BuildEnvironment, _changed: list[str]) -> None:
         """Runs in every build, changed pages or not, so that a fault fails each until mended."""
@@ -96,7 +99,7 @@ def _round_brackets() -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     _round_brackets()
     build = _Build()
-    app.connect("config-inited", build.choose_cache)
+    app.connect("config-inited", build.configure)
     app.connect("builder-inited", _share_visitors)
     app.connect("env-before-read-docs", build.run_and_audit)
     app.connect("source-read", build.fill_in)
