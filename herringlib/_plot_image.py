@@ -30,6 +30,7 @@ def image(plot: Plot, kind: str) -> bytes:
     """The plot as the contents of a ``png`` or ``svg`` file."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     with rc_context(settings() | {"font.size": 10.5, "legend.fontsize": 9.5}):
         figure = Figure(figsize=(SIZE[0], SIZE[1] + 0.5))
@@ -38,7 +39,11 @@ def image(plot: Plot, kind: str) -> bytes:
             ax.set(**{f"{name}scale": "log" if axis.log else "linear"})
             ax.set(**{f"{name}label": axis.label, f"{name}lim": plot._limits(name)})
             if axis.log:
-                getattr(ax, f"{name}axis").set_major_formatter("{x:,.10g}")
+                low, high = plot._limits(name)
+                scale = getattr(ax, f"{name}axis")
+                scale.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+                scale.set_major_formatter("{x:,.10g}")
+        ax.minorticks_off()
         if ticks := plot._axes["x"].ticks:
             ax.set_xticks(list(ticks), list(ticks.values()))
         for layer in plot._layers:

@@ -64,6 +64,9 @@ def figure(rows: int = 1, columns: int = 1, *, height: float = SIZE[1], **axis: 
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
         set_matplotlib_formats("svg", bbox_inches=None, metadata={"Date": None})
+        # Otherwise every figure is first drawn for a screen that is not there.
+        plt.uninstall_repl_displayhook()
     for panel in drawing.axes:
         panel.set(**axis)
+        panel.minorticks_off()
     return axes

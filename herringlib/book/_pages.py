@@ -24,6 +24,11 @@ from herringlib._papers import SOURCE
 _EVAL = re.compile(r"(?<!`` )\{eval\}`([^`]+)`")
 #: The tag of the hidden cells that work out the values for the prose after them.
 VALUES = "prose-values"
+# A kernel that lives for seconds needs no history, and seldom needs to collect its garbage.
+_KERNEL_OPTIONS = [
+    "--HistoryManager.enabled=False",
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
+]
 
 
 class BookError(Exception):
@@ -79,6 +84,8 @@ def _execute(name: str, notebook: NotebookNode, mode: str) -> NotebookNode:
     # With no folders to search, the kernel is this Python, whatever else is installed.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, km=manager, timeout=300, record_timing=False)
+    client.shutdown_kernel = "immediate"
+    client.extra_arguments = _KERNEL_OPTIONS
     # Pages run side by side, and threads within each would only compete.
     environment = os.environ | {MODE: mode, "OPENBLAS_NUM_THREADS": "1"}
     environment.pop("MPLBACKEND", None)
