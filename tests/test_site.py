@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
-from support import PAGES, PAPERS, ROOT
+from support import PAGES, PAPERS, ROOT, source
 
 import herringlib
 from herringlib import _claims
@@ -51,6 +51,14 @@ def test_the_headline_counts_the_ledger(site, ledger, page):
     headline = parse(site / f"{page}.html").select_one(".headline").get_text()
     assert f"{len(ledger):,} printed values" in headline
     assert f"{sum(row['verdict'] == 'differs' for row in ledger):,} differs" in headline
+
+
+def test_the_readme_repeats_the_headline(ledger):
+    verdicts = [row["verdict"] for row in ledger]
+    assert (
+        f"Of {len(ledger):,} values and statements, {verdicts.count('reproduced'):,} are "
+        f"reproduced and {verdicts.count('differs'):,} differ."
+    ) in source("README")
 
 
 @pytest.mark.parametrize("page", PAGES)
