@@ -1,6 +1,7 @@
 """A paper's claims as data/<paper>/claims.toml records them, and the rule that judges each."""
 
 import math
+import re
 import tomllib
 from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
@@ -166,7 +167,7 @@ def _entries(paper: str, claim: str, spec: dict[str, Any]) -> list[Entry]:
     unknown |= {key for group in exceptions for key in group} - _RULING - {"items"}
     if unknown:
         raise ValueError(f"unknown keys: {', '.join(sorted(unknown))}")
-    by = ", ".join(spec.get("by", [])).replace("_", " ")
+    by = ", ".join(re.sub("_t$", " (t)", name) for name in spec.get("by", [])).replace("_", " ")
     limits: dict[str, Any] = {key: spec.get(key) for key in ("above", "below")}
     entries = {
         item: Entry(paper, claim, item, spec["place"], spec["what"], by, printed, "", **limits)

@@ -15,7 +15,8 @@ _FOOTER = '<div style="width:100%;text-align:center;font-size:9px" class="pageNu
 _PREPARE = """() => {
   const contents = Object.assign(document.createElement("div"), { className: "print-contents" });
   contents.append(Object.assign(document.createElement("h2"), { textContent: "Contents" }));
-  document.querySelectorAll(".toctree-wrapper > section > :is(h1, h2)").forEach((heading, number) => {
+  const titles = document.querySelectorAll(".toctree-wrapper > section > :is(h1, h2)");
+  titles.forEach((heading, number) => {
     heading.id = `part-${number}`;
     heading.className = "print-chapter";
     const textContent = heading.textContent.replace(/#$/, "");
