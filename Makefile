@@ -23,7 +23,7 @@ test: lint book
 # The notebooks are written once. After that they are the reader's, and stay as they are.
 lab: $(READY)
 	ls notebooks/*.ipynb >/dev/null 2>&1 || $(BIN)/herringlib exercises --out notebooks
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab $(LAB_FLAGS) notebooks
 
 pdf: $(READY)
 	$(BIN)/herringlib pdf --out _build
