@@ -25,7 +25,7 @@ def fingerprint() -> str:
     package = Path(_papers.__file__).parent
     for root, pattern in ((package, "*.py"), (_papers.DATA, "*")):
         for path in sorted(root.rglob(pattern)):
-            if path.is_file():
+            if path.is_file() and "__pycache__" not in path.parts:
                 digest.update(f"{path.relative_to(root).as_posix()}\0".encode() + path.read_bytes())
     return digest.hexdigest()[:16]
 

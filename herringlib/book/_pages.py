@@ -20,8 +20,7 @@ from nbformat import NotebookNode
 from herringlib._output import MODE, records
 from herringlib._papers import SOURCE
 
-#: An inline value, unless it is itself being quoted as code.
-_EVAL = re.compile(r"(?<!`` )\{eval\}`([^`]+)`")
+_EVAL = re.compile(r"\{eval\}`([^`]+)`")
 #: The tag of the hidden cells that work out the values for the prose after them.
 VALUES = "prose-values"
 # A kernel that lives for seconds needs no history, and seldom needs to collect its garbage.
